@@ -2,7 +2,7 @@
 export { SmileyError, isRegression, openDatabase, profile, record } from "./api/library";
 
 export type { Step } from "./analysis/trace/step-json";
-export type { BenchOptions } from "./api/bench";
+export type { BenchOptions } from "./experiment/bench";
 export type { Comparison, FunctionHistory, HistoryOptions, Verdict } from "./api/compare";
 export type { ExportFormat, ExportOptions, ExportedRun } from "./api/export";
 export type { ImportedRun } from "./api/import";

@@ -1,6 +1,6 @@
 import { type Command, Option } from "commander";
 import { ADVISED_RUNS } from "../../lib/analysis/compare/types";
-import { type BenchOptions, benchAndOpen, checkBenchOptions } from "../../lib/api/bench";
+import { type BenchOptions, benchAndOpen, checkBenchOptions } from "../../lib/experiment/bench";
 import { MODES } from "../../lib/model/run";
 import {
   type OutputOptions,

@@ -1,4 +1,4 @@
-import type { BenchProgress } from "../../lib/api/bench";
+import type { BenchProgress } from "../../lib/experiment/bench";
 import { formatDuration } from "../../lib/model/format";
 import type { Io } from "../io";
 import { CLEAR_LINE, bar } from "../terminal/progress-bar";

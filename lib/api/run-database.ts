@@ -8,7 +8,7 @@ import { GROUPINGS, SORTS, type Stats, type StatsOptions, statsOf } from "../que
 import { type ThreadRow, threadRows } from "../query/threads";
 import { type TraceOptions, readTrace } from "../query/trace/read";
 import { Database, type OpenOptions } from "../store/database";
-import { type BenchOptions, bench } from "./bench";
+import { type BenchOptions, bench } from "../experiment/bench";
 import { amountOf, checked, oneOf, reference, wholeFrom } from "./check-arguments";
 import { type Comparison, type FunctionHistory, type HistoryOptions, compare, history } from "./compare";
 import { type ExportOptions, type ExportedRun, exportRun } from "./export";

@@ -1,8 +1,8 @@
 import { existsSync, mkdirSync, readFileSync, readdirSync, realpathSync, symlinkSync } from "node:fs";
 import { isAbsolute, join } from "node:path";
 import { isDeepStrictEqual } from "node:util";
-import { projectPath } from "../../host/project";
-import { SmileyError } from "../../model/errors";
+import { projectPath } from "../host/project";
+import { SmileyError } from "../model/errors";
 import type { Worktree } from "./worktree";
 
 const LOCKFILES = [

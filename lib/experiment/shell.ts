@@ -1,6 +1,6 @@
 import { type StdioOptions, spawn } from "node:child_process";
 import { closeSync, fstatSync, openSync, readSync } from "node:fs";
-import { SmileyError } from "../../model/errors";
+import { SmileyError } from "../model/errors";
 
 const WINDOWS = process.platform === "win32";
 const PLAIN_WORDS = /^[\w@+:,./-]+(?: +[\w@%+=:,./-]+)*$/;

@@ -1,7 +1,7 @@
 import { spawnSync } from "node:child_process";
 import { realpathSync, rmSync } from "node:fs";
 import { join, relative } from "node:path";
-import { SmileyError } from "../../model/errors";
+import { SmileyError } from "../model/errors";
 
 /** Inside a git hook these point at the user's own index and tree, which must stay untouched. */
 export function outsideGitHooks(env: NodeJS.ProcessEnv): NodeJS.ProcessEnv {

@@ -15,10 +15,10 @@ import {
 } from "../query/compare/comparison";
 import type { RecordingOptions } from "../record/options";
 import type { Database } from "../store/database";
-import { shareDependencies } from "./bench/dependencies";
-import { programOf, runShell, withLog } from "./bench/shell";
-import { Worktree, outsideGitHooks } from "./bench/worktree";
-import { record } from "./record";
+import { shareDependencies } from "./dependencies";
+import { programOf, runShell, withLog } from "./shell";
+import { Worktree, outsideGitHooks } from "./worktree";
+import { record } from "../api/record";
 
 export interface BenchOptions extends Omit<
   RecordingOptions,

@@ -5,7 +5,7 @@ import { SmileyError } from "../../lib/model/errors";
 import { MODES, shortId } from "../../lib/model/run";
 import type { RecordingOptions } from "../../lib/record/options";
 import { checkOptions } from "../../lib/record/check-options";
-import { isScript, programOf } from "../../lib/record/program";
+import { isScript, programOf } from "../../lib/record/sources/program";
 import type { Database } from "../../lib/store/database";
 import { withDatabase } from "../database";
 import { EXIT, type Io } from "../io";

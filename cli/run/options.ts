@@ -1,6 +1,6 @@
 import { type Command, Option } from "commander";
 import { DEFAULT_TRACE_BUDGET, DEFAULT_TRACE_LIMIT } from "../../lib/agent/probes/budget";
-import { ENGINES } from "../../lib/agent/settings";
+import { ENGINES } from "../../lib/spool/settings";
 import { DEFAULT_VALUE_OPTIONS } from "../../lib/model/trace-format";
 import { DEFAULT_INTERVAL, RANGES } from "../../lib/record/check-options";
 import type { RecordingOptions } from "../../lib/record/options";

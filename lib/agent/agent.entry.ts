@@ -1,6 +1,6 @@
 // Loaded by `--require` into every thread of every Node process under `smiley run`.
-import { SPOOL_VARIABLE } from "./settings";
-import { reportTrouble } from "./spool/writer";
+import { SPOOL_VARIABLE } from "../spool/settings";
+import { reportTrouble } from "../spool/writer";
 
 /** Without an inspector, connecting to the main thread aborts the process. There is no call that tells. */
 function hasInspector(): boolean {

@@ -4,8 +4,8 @@ import { RUNTIME_GLOBAL } from "../instrument/protocol";
 import type { RunError } from "../model/run";
 import { isError } from "./crash/causes";
 import { describeCrash } from "./crash/errors";
-import { apply, getPrototypeOf, uncurry, wrapMethod } from "./originals";
-import { SPOOL_VARIABLE } from "./settings";
+import { apply, getPrototypeOf, uncurry, wrapMethod } from "../host/originals";
+import { SPOOL_VARIABLE } from "../spool/settings";
 
 export interface EndingListener {
   /** After the program's `exit` listeners. It may be called more than once. */

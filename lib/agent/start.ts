@@ -6,7 +6,7 @@ import { watchEndings, watchOwnSignals } from "./endings";
 import { claimProcessNumber, identify, isLauncher } from "./identity";
 import { hookLoaders } from "./loading/hooks";
 import { skipOtherPreloads } from "./loading/module-hooks";
-import { type AgentSettings, SETTINGS_FILE } from "./settings";
+import { type AgentSettings, SETTINGS_FILE } from "../spool/settings";
 import { ThreadRecorder } from "./thread-recorder";
 import { FLUSH_BINDING, PROCESS_SLOT, createBoard, inheritedBoard } from "./threads/board";
 import { expectKillers, flushOthersBeforeKilling } from "./threads/last-words";

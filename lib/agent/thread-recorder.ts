@@ -2,11 +2,11 @@ import { isMainThread, threadId } from "node:worker_threads";
 import type { RunError } from "../model/run";
 import type { EndingListener } from "./endings";
 import { type ThreadIdentity, threadName } from "./identity";
-import { notify, setPrototypeOf, store } from "./originals";
-import type { Probing } from "./probing";
+import { notify, setPrototypeOf, store } from "../host/originals";
+import type { Probing } from "./collectors/probes";
 import { Sampler } from "./sampling/sampler";
-import type { AgentSettings } from "./settings";
-import { SpoolWriter } from "./spool/writer";
+import type { AgentSettings } from "../spool/settings";
+import { SpoolWriter } from "../spool/writer";
 import {
   ALL_THREADS,
   ANY_WORKER_SLOT,
@@ -61,7 +61,10 @@ export class ThreadRecorder implements EndingListener {
     this.sampler = new Sampler(settings, this.spool, isMainThread);
     this.workers = new Workers(board);
     if (settings.mode !== "sample")
-      this.probes = new (require("./probing") as typeof import("./probing")).Probing(settings, this.spool);
+      this.probes = new (require("./collectors/probes") as typeof import("./collectors/probes")).Probing(
+        settings,
+        this.spool,
+      );
   }
 
   start(): void {

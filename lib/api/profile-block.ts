@@ -1,5 +1,5 @@
 import { SmileyError, messageOf } from "../model/errors";
-import { type BlockOptions, recordBlock } from "../record/block";
+import { type BlockOptions, recordBlock } from "../record/sources/block";
 import { type TargetOptions, withTarget } from "./record";
 
 export type ProfileOptions = Partial<Omit<BlockOptions, "onStart">> &

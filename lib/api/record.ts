@@ -6,7 +6,7 @@ import type { RunSink } from "../model/sink";
 import type { Recording, RecordingOptions } from "../record/options";
 import type { Target } from "../record/open-run";
 import { recordProgram } from "../record/recorder";
-import { spoolHome } from "../record/spool/folder";
+import { spoolHome } from "../spool/folder";
 import { Database } from "../store/database";
 import { recoverRuns } from "./recover";
 

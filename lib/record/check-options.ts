@@ -1,4 +1,4 @@
-import { ENGINES } from "../agent/settings";
+import { ENGINES } from "../spool/settings";
 import { SmileyError } from "../model/errors";
 import { MODES } from "../model/run";
 import { MAX_VALUE_OPTIONS } from "../model/trace-format";

@@ -1,8 +1,8 @@
 import { realpathSync, statSync } from "node:fs";
 import { cpus, hostname } from "node:os";
 import { resolve } from "node:path";
-import { monotonicTime } from "../agent/originals";
-import { type AgentSettings, SETTINGS_FILE } from "../agent/settings";
+import { monotonicTime } from "../host/originals";
+import { type AgentSettings, SETTINGS_FILE } from "../spool/settings";
 import { newRunId } from "../host/identity";
 import { distFile, smileyVersion } from "../host/installation";
 import { projectPath, projectRoot } from "../host/project";
@@ -14,9 +14,9 @@ import { openCache, sweepCache } from "../host/cache-folder";
 import { DEFAULT_INTERVAL } from "./check-options";
 import type { GitState } from "./git";
 import type { Recording, RecordingOptions } from "./options";
-import type { Subject } from "./program";
+import type { Subject } from "./sources/program";
 import type { Pump } from "./pump";
-import { SpoolFolder } from "./spool/folder";
+import { SpoolFolder } from "../spool/folder";
 
 /** Where a recording goes. */
 export interface Target {

@@ -1,4 +1,4 @@
-import type { Engine } from "../agent/settings";
+import type { Engine } from "../spool/settings";
 import type { Mode, RunNote, RunOutcome } from "../model/run";
 import type { Microseconds, RunId } from "../model/units";
 

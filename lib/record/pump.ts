@@ -1,12 +1,12 @@
 import { existsSync } from "node:fs";
 import { dirname } from "node:path";
-import type { AgentSettings } from "../agent/settings";
+import type { AgentSettings } from "../spool/settings";
 import type { RunError, RunNote, RunOutcome, RunStart } from "../model/run";
 import type { RunRecord, RunSink } from "../model/sink";
 import type { Milliseconds } from "../model/units";
-import { Scripts } from "./scripts";
-import type { SpoolFolder } from "./spool/folder";
-import { SpoolReader } from "./spool/reader";
+import { Scripts } from "../symbols/scripts";
+import type { SpoolFolder } from "../spool/folder";
+import { SpoolReader } from "../spool/reader";
 import { ThreadTranslator } from "./thread-translator";
 import { unmatchedRules } from "./unmatched-rules";
 

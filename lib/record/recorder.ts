@@ -1,4 +1,4 @@
-import { monotonicTime } from "../agent/originals";
+import { monotonicTime } from "../host/originals";
 import { terminateTree } from "../host/process-tree";
 import type { RunSink } from "../model/sink";
 import { type Milliseconds, toMilliseconds } from "../model/units";
@@ -6,9 +6,9 @@ import { checkOptions } from "./check-options";
 import { readGitState } from "./git";
 import { type Ending, type OpenRun, type Target, finishRun, openRun, workingFolder } from "./open-run";
 import type { Recording, RecordingOptions } from "./options";
-import { type Exit, environmentWithAgent, programOf, startProgram } from "./program";
+import { type Exit, environmentWithAgent, programOf, startProgram } from "./sources/program";
 import type { Pump } from "./pump";
-import { SignalRelay } from "./signals";
+import { SignalRelay } from "./sources/signals";
 
 const POLL_MS = 200;
 const RETRY_MS = 2000;

@@ -1,10 +1,10 @@
-import { SETTINGS_FILE } from "../agent/settings";
+import { SETTINGS_FILE } from "../spool/settings";
 import type { RunSink } from "../model/sink";
 import type { RunId } from "../model/units";
 import { openCache } from "../host/cache-folder";
 import { Pump } from "./pump";
 import { resumeRotation } from "./rotate";
-import { SpoolFolder, spoolHome } from "./spool/folder";
+import { SpoolFolder, spoolHome } from "../spool/folder";
 
 export interface RecoveryTarget extends RunSink {
   readonly file: string;

@@ -1,5 +1,5 @@
-import { type AgentSettings, PASS_THROUGH } from "../agent/settings";
-import type { SliceHeader } from "../agent/spool/layout";
+import { type AgentSettings, PASS_THROUGH } from "../spool/settings";
+import type { SliceHeader } from "../spool/layout";
 import { describeFrame, scriptPath } from "../formats/v8/frames";
 import type { V8Frame } from "../formats/v8/raw-profile";
 import { settleProfile } from "../formats/v8/settle";
@@ -8,9 +8,9 @@ import { type FunctionInfo, specialFunction } from "../model/function";
 import type { RunError, ThreadInfo } from "../model/run";
 import type { RunRecord } from "../model/sink";
 import type { Microseconds, ThreadId } from "../model/units";
-import type { Script } from "./script";
-import type { Scripts } from "./scripts";
-import { type Frame, damaged, decodeSlice } from "./spool/frames";
+import type { Script } from "../symbols/script";
+import type { Scripts } from "../symbols/scripts";
+import { type Frame, damaged, decodeSlice } from "../spool/frames";
 
 /** Turns one thread's frames into records. */
 export class ThreadTranslator {

@@ -1,4 +1,4 @@
-import type { AgentSettings } from "../agent/settings";
+import type { AgentSettings } from "../spool/settings";
 import { projectPath } from "../host/project";
 import { packageOf } from "../model/function";
 import type { RunNote } from "../model/run";

@@ -2,14 +2,14 @@ import { appendFileSync, existsSync, readFileSync, readdirSync, writeFileSync } 
 import { join } from "node:path";
 import fc from "fast-check";
 import { expect, test } from "vitest";
-import { SEGMENT_BYTES } from "../../lib/agent/spool/layout";
-import { SpoolWriter } from "../../lib/agent/spool/writer";
+import { SEGMENT_BYTES } from "../../lib/spool/layout";
+import { SpoolWriter } from "../../lib/spool/writer";
 import { record } from "../../lib/api/record";
 import { recoverRuns } from "../../lib/api/recover";
 import type { RunRecord } from "../../lib/model/sink";
 import { Pump } from "../../lib/record/pump";
-import { SpoolFolder } from "../../lib/record/spool/folder";
-import { SpoolReader } from "../../lib/record/spool/reader";
+import { SpoolFolder } from "../../lib/spool/folder";
+import { SpoolReader } from "../../lib/spool/reader";
 import { Database } from "../../lib/store/database";
 import { type Project, project } from "../support/project";
 import { expectNoSpool, rowsOf, spinner } from "./support";

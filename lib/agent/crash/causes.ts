@@ -1,6 +1,6 @@
 // What an error wraps, as text to follow its stack.
 import { types } from "node:util";
-import { list, ownValue, replace } from "../originals";
+import { list, ownValue, replace } from "../../host/originals";
 
 const { isNativeError, isProxy } = types;
 const { isArray } = Array;

@@ -1,5 +1,5 @@
 import type { RunError } from "../../model/run";
-import { replace, setPrototypeOf } from "../originals";
+import { replace, setPrototypeOf } from "../../host/originals";
 import { causesText, isError } from "./causes";
 import { withCleanQuote } from "./quote";
 

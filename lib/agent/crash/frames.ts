@@ -3,7 +3,7 @@ import { join } from "node:path";
 import { fileURLToPath } from "node:url";
 import { originalColumn } from "../../instrument/columns";
 import { splitLines } from "../../model/lines";
-import { type SpooledScript, scriptFileName } from "../spool/layout";
+import { type SpooledScript, scriptFileName } from "../../spool/layout";
 import { quote } from "./quote";
 
 const FRAME = /^( +at (?:.* \(|async )?)((?:file:|\/|[A-Za-z]:\\).*):(\d+):(\d+)(?=\)?$)/gm;

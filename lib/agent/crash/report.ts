@@ -3,7 +3,7 @@ import { WriteStream, isatty } from "node:tty";
 import { inspect, types } from "node:util";
 import { runInNewContext } from "node:vm";
 import { nodeFlags } from "../node-flags";
-import { ownValue } from "../originals";
+import { ownValue } from "../../host/originals";
 import { isError } from "./causes";
 import { withoutAgent } from "./errors";
 import type { StackFrames } from "./frames";

@@ -1,5 +1,5 @@
 import Module from "node:module";
-import { apply, wrapMethod } from "../originals";
+import { apply, wrapMethod } from "../../host/originals";
 import type { Preparer } from "./preparer";
 
 type Compile = (this: unknown, ...args: [text: string, path: string, format?: string]) => unknown;

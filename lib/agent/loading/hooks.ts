@@ -1,5 +1,5 @@
 import Module from "node:module";
-import type { SpoolWriter } from "../spool/writer";
+import type { SpoolWriter } from "../../spool/writer";
 import type { HelperData } from "../threads/start-helper";
 import { hookCompile } from "./commonjs-hooks";
 import { keepSources } from "./keep-sources";

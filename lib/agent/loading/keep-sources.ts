@@ -1,6 +1,6 @@
 import Module from "node:module";
-import { apply, endsWith, includes, readFileSync, table, wrapMethod } from "../originals";
-import type { SpoolWriter } from "../spool/writer";
+import { apply, endsWith, includes, readFileSync, table, wrapMethod } from "../../host/originals";
+import type { SpoolWriter } from "../../spool/writer";
 
 /**
  * Spools the program's own CommonJS files and its entry as they are found, since they may be edited before the

@@ -5,7 +5,7 @@ import { pathToFileURL } from "node:url";
 import { isMainThread } from "node:worker_threads";
 import { findUpward } from "../../host/project";
 import { nodeFlags } from "../node-flags";
-import { add, apply, includes, wrapMethod } from "../originals";
+import { add, apply, includes, wrapMethod } from "../../host/originals";
 import { LOADER_SLOT } from "../threads/board";
 import type { HelperData } from "../threads/start-helper";
 import { type Loaded, type Resolved, formatToLoad, prepareModule, resolveTypeScript } from "./module-steps";

@@ -1,6 +1,6 @@
 // What the hooks for ES modules do, whether they run in the program's thread or in Node's loader thread.
 import { fileURLToPath, pathToFileURL } from "node:url";
-import { endsWith, startsWith } from "../originals";
+import { endsWith, startsWith } from "../../host/originals";
 import { type Preparer, isTypeScript } from "./preparer";
 
 export interface Loaded {

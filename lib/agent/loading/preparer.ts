@@ -1,6 +1,6 @@
 import vm from "node:vm";
-import { endsWith, includes, startsWith, substring } from "../originals";
-import type { AgentSettings } from "../settings";
+import { endsWith, includes, startsWith, substring } from "../../host/originals";
+import type { AgentSettings } from "../../spool/settings";
 import { HelperClient } from "../threads/requests";
 import type { HelperData } from "../threads/start-helper";
 import type { ScriptCache } from "./script-cache";

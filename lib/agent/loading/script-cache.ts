@@ -11,9 +11,9 @@ import {
   renameSync,
   substring,
   uncurry,
-} from "../originals";
-import type { AgentSettings } from "../settings";
-import { probedMarkName, scriptFileName } from "../spool/layout";
+} from "../../host/originals";
+import type { AgentSettings } from "../../spool/settings";
+import { probedMarkName, scriptFileName } from "../../spool/layout";
 import type { HelperReply, PrepareRequest } from "./preparer";
 
 const KEY_LENGTH = 24;

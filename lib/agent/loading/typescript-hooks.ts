@@ -1,6 +1,6 @@
 import Module from "node:module";
 import { fileURLToPath } from "node:url";
-import { apply, defineProperty, includes, readFileSync, startsWith, wrapMethod } from "../originals";
+import { apply, defineProperty, includes, readFileSync, startsWith, wrapMethod } from "../../host/originals";
 import { IMPORT_METHOD, type Preparer, isTypeScript } from "./preparer";
 
 interface Loading extends NodeJS.Module {

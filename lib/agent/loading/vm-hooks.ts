@@ -2,7 +2,7 @@
 import { isAbsolute } from "node:path";
 import { fileURLToPath } from "node:url";
 import vm from "node:vm";
-import { apply, construct, existsSync, startsWith, wrapMethod } from "../originals";
+import { apply, construct, existsSync, startsWith, wrapMethod } from "../../host/originals";
 import type { PrepareRequest, Preparer } from "./preparer";
 
 interface VmOptions {

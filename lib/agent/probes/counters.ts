@@ -1,4 +1,4 @@
-import { Numbers, list } from "../originals";
+import { Numbers, list } from "../../host/originals";
 import { type Phase, callsToTrace } from "./budget";
 
 /**

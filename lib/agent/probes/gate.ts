@@ -1,4 +1,4 @@
-import { create, setPrototypeOf } from "../originals";
+import { create, setPrototypeOf } from "../../host/originals";
 
 /**
  * Lets V8 forget that a function was ever traced.

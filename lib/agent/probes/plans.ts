@@ -1,5 +1,5 @@
 import type { FunctionPlan } from "../../instrument/protocol";
-import { list, parse, substring, table, uncurry } from "../originals";
+import { list, parse, substring, table, uncurry } from "../../host/originals";
 import type { SiteFacts } from "../trace/writer";
 
 const indexOf = uncurry(String.prototype.indexOf);

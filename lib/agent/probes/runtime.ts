@@ -1,5 +1,5 @@
 import { RUNTIME_GLOBAL } from "../../instrument/protocol";
-import { defineProperty, list, table } from "../originals";
+import { defineProperty, list, table } from "../../host/originals";
 import type { Phase } from "./budget";
 import { Counters } from "./counters";
 import { Gate } from "./gate";

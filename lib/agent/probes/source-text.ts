@@ -1,5 +1,5 @@
 import { INSERTION_END, INSERTION_START } from "../../instrument/protocol";
-import { apply, getPrototypeOf, setPrototypeOf, substring, uncurry, wrapMethod } from "../originals";
+import { apply, getPrototypeOf, setPrototypeOf, substring, uncurry, wrapMethod } from "../../host/originals";
 
 const indexOf = uncurry(String.prototype.indexOf);
 const patched = new WeakSet<object>();

@@ -2,7 +2,7 @@ import { END_SITE, NO_SITE, PROBE, PROBE_FIELDS } from "../../instrument/protoco
 import type { TraceChunk } from "../../model/trace";
 import type { ValueOptions } from "../../model/trace-format";
 import type { Microseconds } from "../../model/units";
-import { uncurry } from "../originals";
+import { uncurry } from "../../host/originals";
 import { type SiteFacts, TraceWriter, type TracedCall, UNAVAILABLE } from "../trace/writer";
 import {
   DEFAULT_TRACE_BUDGET,

@@ -2,7 +2,7 @@ import { posix } from "node:path";
 import picomatch from "picomatch";
 import { projectPath } from "../../host/project";
 import { packageOf } from "../../model/function";
-import type { IncludeRules } from "../settings";
+import type { IncludeRules } from "../../spool/settings";
 
 /** As in .gitignore, a folder stands for all that is in it, and a pattern without `/` matches at any depth. */
 function matcher(globs: readonly string[], root: string, folder: string): (file: string) => boolean {

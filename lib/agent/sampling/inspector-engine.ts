@@ -1,7 +1,7 @@
 import type { Profiler, Session } from "node:inspector";
 import type { Microseconds } from "../../model/units";
 import { nodeFlags } from "../node-flags";
-import { Numbers, table } from "../originals";
+import { Numbers, table } from "../../host/originals";
 import type { SamplingEngine } from "./engine";
 import type { SliceBuilder } from "./slice-builder";
 

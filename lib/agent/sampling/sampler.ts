@@ -1,7 +1,7 @@
 import type { Microseconds } from "../../model/units";
-import { monotonicTime } from "../originals";
-import type { AgentSettings } from "../settings";
-import type { SpoolWriter } from "../spool/writer";
+import { monotonicTime } from "../../host/originals";
+import type { AgentSettings } from "../../spool/settings";
+import type { SpoolWriter } from "../../spool/writer";
 import { addonEngine } from "./addon-engine";
 import type { SamplingEngine } from "./engine";
 import { inspectorEngine } from "./inspector-engine";

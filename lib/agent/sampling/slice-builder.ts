@@ -1,6 +1,6 @@
 import type { Microseconds } from "../../model/units";
-import { Bytes, Integers, list, table } from "../originals";
-import type { SliceHeader, SpooledFrame } from "../spool/layout";
+import { Bytes, Integers, list, table } from "../../host/originals";
+import type { SliceHeader, SpooledFrame } from "../../spool/layout";
 
 /** Further apart than this, V8's clock is not the monotonic clock of Node, as on macOS after a sleep. */
 const SAME_CLOCK: Microseconds = 1_000_000;

@@ -1,7 +1,7 @@
 // What the threads of one process share: a few integers that they can wait on.
 import { runInThisContext } from "node:vm";
 import { getEnvironmentData, setEnvironmentData } from "node:worker_threads";
-import { compareExchange, load, store, wait } from "../originals";
+import { compareExchange, load, store, wait } from "../../host/originals";
 
 const BOARD_KEY = "smiley.board";
 const WORKER_SLOTS = 4096;

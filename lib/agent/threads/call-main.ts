@@ -1,5 +1,5 @@
 import { Session } from "node:inspector";
-import { compareExchange, notify, store, wait } from "../originals";
+import { compareExchange, notify, store, wait } from "../../host/originals";
 import { CALLER, CALLER_SLOT, FLUSH_BINDING } from "./board";
 
 const LONGEST_CALL_MS = 1000;

@@ -13,7 +13,7 @@ import {
   table,
   unlinkSync,
   wrapMethod,
-} from "../originals";
+} from "../../host/originals";
 import { ALL_THREADS, MAIN_SLOT, WORKER, awaitFlush, pause, whileEnding } from "./board";
 import { callMainThread } from "./call-main";
 

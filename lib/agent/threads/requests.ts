@@ -1,6 +1,6 @@
 // Synchronous calls from any thread of the process to its helper thread.
 import { BroadcastChannel, type MessagePort, receiveMessageOnPort, threadId } from "node:worker_threads";
-import { Integers, uncurry, wait } from "../originals";
+import { Integers, uncurry, wait } from "../../host/originals";
 import { READY_SLOT } from "./board";
 
 const REQUESTS = "smiley requests";

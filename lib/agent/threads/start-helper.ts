@@ -1,6 +1,6 @@
 import { join } from "node:path";
 import { Worker } from "node:worker_threads";
-import type { AgentSettings } from "../settings";
+import type { AgentSettings } from "../../spool/settings";
 
 export interface HelperData {
   board: Int32Array;

@@ -9,7 +9,7 @@ import {
   store,
   substring,
   wrapMethod,
-} from "../originals";
+} from "../../host/originals";
 import {
   ANY_WORKER_SLOT,
   ASK_BINDING,

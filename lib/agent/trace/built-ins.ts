@@ -2,7 +2,7 @@
 // through a shared prototype, and runs no regular expression, which would change the program's `RegExp.$1`.
 import { types } from "node:util";
 
-export { ownValue } from "../originals";
+export { ownValue } from "../../host/originals";
 
 const { bind, call } = Function.prototype;
 

@@ -1,11 +1,6 @@
-import {
-  type FrameHeader,
-  PREFIX_BYTES,
-  type SliceHeader,
-  type SpooledScript,
-} from "../../agent/spool/layout";
-import type { RawProfile } from "../../formats/v8/raw-profile";
-import { SmileyError } from "../../model/errors";
+import { type FrameHeader, PREFIX_BYTES, type SliceHeader, type SpooledScript } from "./layout";
+import type { RawProfile } from "../formats/v8/raw-profile";
+import { SmileyError } from "../model/errors";
 
 /** Above the longest string that V8 can hold, so no thread wrote such a frame. */
 const LARGEST_FRAME = 2 ** 30;

@@ -1,7 +1,7 @@
-import { cached } from "../agent/cache";
+import { cached } from "../host/cache";
 import { isTypeScript } from "../agent/loading/preparer";
-import type { AgentSettings } from "../agent/settings";
-import type { SpooledScript } from "../agent/spool/layout";
+import type { AgentSettings } from "../spool/settings";
+import type { SpooledScript } from "../spool/layout";
 import { describeScript } from "../formats/v8/frames";
 import type { V8Frame } from "../formats/v8/raw-profile";
 import { sourceHash } from "../host/identity";

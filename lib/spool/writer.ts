@@ -1,4 +1,4 @@
-import type { ThreadId } from "../../model/units";
+import type { ThreadId } from "../model/units";
 import {
   Bytes,
   closeSync,
@@ -9,7 +9,7 @@ import {
   setPrototypeOf,
   stringify,
   writeSync,
-} from "../originals";
+} from "../host/originals";
 import { type FrameHeader, PREFIX_BYTES, SEGMENT_BYTES, TROUBLE_FILE, segmentName } from "./layout";
 
 const NO_BODY = new Bytes(0);

@@ -10,12 +10,12 @@ import {
   writeFileSync,
 } from "node:fs";
 import { dirname, join } from "node:path";
-import { writeWhole } from "../../host/write-whole";
-import { type AgentSettings, SETTINGS_FILE } from "../../agent/settings";
-import { NOTES_FILE, TROUBLE_BYTES, TROUBLE_FILE } from "../../agent/spool/layout";
-import { codeOf } from "../../model/errors";
-import type { RunNote, RunOutcome, RunStart } from "../../model/run";
-import type { RunId } from "../../model/units";
+import { writeWhole } from "../host/write-whole";
+import { type AgentSettings, SETTINGS_FILE } from "./settings";
+import { NOTES_FILE, TROUBLE_BYTES, TROUBLE_FILE } from "./layout";
+import { codeOf } from "../model/errors";
+import type { RunNote, RunOutcome, RunStart } from "../model/run";
+import type { RunId } from "../model/units";
 import { NOBODY, isOwnerAlive, ownToken } from "./owner";
 
 /** What a recorder keeps in the spool, so that another can finish its work. */

@@ -1,8 +1,8 @@
-import { DEFAULT_VALUE_OPTIONS } from "../model/trace-format";
-import { monotonicTime, setPrototypeOf } from "./originals";
-import { ProbeRuntime, type TracingOptions } from "./probes/runtime";
-import type { AgentSettings } from "./settings";
-import type { SpoolWriter } from "./spool/writer";
+import { DEFAULT_VALUE_OPTIONS } from "../../model/trace-format";
+import { monotonicTime, setPrototypeOf } from "../../host/originals";
+import { ProbeRuntime, type TracingOptions } from "../probes/runtime";
+import type { AgentSettings } from "../../spool/settings";
+import type { SpoolWriter } from "../../spool/writer";
 
 /** Joins the probe runtime to a thread's spool. */
 export class Probing {

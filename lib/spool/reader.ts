@@ -1,8 +1,8 @@
 import { closeSync, openSync, readSync, rmSync, statSync } from "node:fs";
 import { join } from "node:path";
-import { PREFIX_BYTES, parseSegmentName, segmentName } from "../../agent/spool/layout";
-import { SmileyError } from "../../model/errors";
-import type { ThreadId } from "../../model/units";
+import { PREFIX_BYTES, parseSegmentName, segmentName } from "./layout";
+import { SmileyError } from "../model/errors";
+import type { ThreadId } from "../model/units";
 import { namesIn } from "./folder";
 import { type Frame, decodeFrame, frameSize } from "./frames";
 

@@ -1,8 +1,8 @@
 import { createHash } from "node:crypto";
 import { readlinkSync, statSync } from "node:fs";
 import { hostname } from "node:os";
-import { processStat } from "../../host/process-stat";
-import { codeOf } from "../../model/errors";
+import { processStat } from "../host/process-stat";
+import { codeOf } from "../model/errors";
 
 /** The owner of a spool that anyone may recover. */
 export const NOBODY = "left";

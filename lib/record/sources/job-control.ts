@@ -1,5 +1,5 @@
 import { spawnSync } from "node:child_process";
-import { processStat } from "../host/process-stat";
+import { processStat } from "../../host/process-stat";
 
 /** Whether a process is stopped while its group has the terminal. Node does not tell when a child stops. */
 export function isStoppedInForeground(pid: number): boolean {

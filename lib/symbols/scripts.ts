@@ -1,14 +1,14 @@
 import { existsSync, readFileSync, statSync } from "node:fs";
 import { isAbsolute, join } from "node:path";
-import type { AgentSettings } from "../agent/settings";
-import { type SpooledScript, probedMarkName, scriptFileName } from "../agent/spool/layout";
+import type { AgentSettings } from "../spool/settings";
+import { type SpooledScript, probedMarkName, scriptFileName } from "../spool/layout";
 import { sourceHash } from "../host/identity";
 import { projectPath } from "../host/project";
 import type { RunNote, SourceFile } from "../model/run";
 import type { RunRecord } from "../model/sink";
 import { type Microseconds, toMilliseconds } from "../model/units";
 import { Script, type ScriptContext } from "./script";
-import { damaged, decodeScript } from "./spool/frames";
+import { damaged, decodeScript } from "../spool/frames";
 
 /** Larger files are sampled under V8's own names, and not stored. */
 const LARGEST_SOURCE = 64 * 1024 * 1024;

@@ -1,17 +1,17 @@
 import { basename } from "node:path";
 import { isMainThread } from "node:worker_threads";
-import { causesText } from "../agent/crash/causes";
-import { threadName } from "../agent/identity";
-import { monotonicTime } from "../agent/originals";
-import { Sampler } from "../agent/sampling/sampler";
-import { SpoolWriter } from "../agent/spool/writer";
-import { messageOf } from "../model/errors";
-import type { RunOutcome, ThreadInfo } from "../model/run";
-import { checkOptions } from "./check-options";
-import { readGitState } from "./git";
-import { type Target, finishRun, openRun } from "./open-run";
-import type { RecordingOptions } from "./options";
-import { Pump } from "./pump";
+import { causesText } from "../../agent/crash/causes";
+import { threadName } from "../../agent/identity";
+import { monotonicTime } from "../../host/originals";
+import { Sampler } from "../../agent/sampling/sampler";
+import { SpoolWriter } from "../../spool/writer";
+import { messageOf } from "../../model/errors";
+import type { RunOutcome, ThreadInfo } from "../../model/run";
+import { checkOptions } from "../check-options";
+import { readGitState } from "../git";
+import { type Target, finishRun, openRun } from "../open-run";
+import type { RecordingOptions } from "../options";
+import { Pump } from "../pump";
 
 const SLICE_MS = 1000;
 

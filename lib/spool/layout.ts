@@ -4,9 +4,9 @@
 //
 // Every segment starts by repeating the thread's `thread` and `loaded` frames, so that the recorder can delete
 // a segment once it is stored. A frame that is cut off was never written.
-import type { Instrumented } from "../../instrument/instrument";
-import type { RunError, ThreadInfo } from "../../model/run";
-import type { Microseconds, ThreadId } from "../../model/units";
+import type { Instrumented } from "../instrument/instrument";
+import type { RunError, ThreadInfo } from "../model/run";
+import type { Microseconds, ThreadId } from "../model/units";
 
 export const PREFIX_BYTES = 8;
 export const SEGMENT_BYTES = 16 * 1024 * 1024;

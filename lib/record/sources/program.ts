@@ -3,10 +3,10 @@ import { once } from "node:events";
 import { existsSync } from "node:fs";
 import { createRequire } from "node:module";
 import { basename, resolve } from "node:path";
-import { type AgentSettings, SPOOL_VARIABLE } from "../agent/settings";
-import { distFile } from "../host/installation";
-import { SmileyError, codeOf, messageOf } from "../model/errors";
-import type { RecordingOptions } from "./options";
+import { type AgentSettings, SPOOL_VARIABLE } from "../../spool/settings";
+import { distFile } from "../../host/installation";
+import { SmileyError, codeOf, messageOf } from "../../model/errors";
+import type { RecordingOptions } from "../options";
 
 /** What a run is of. */
 export interface Subject extends Pick<AgentSettings, "typescript" | "skipLaunchers" | "ownFiles"> {

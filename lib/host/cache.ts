@@ -1,6 +1,6 @@
 import { readFileSync } from "node:fs";
 import { join } from "node:path";
-import { writeWhole } from "../host/write-whole";
+import { writeWhole } from "./write-whole";
 
 /** The value that `compute` gave for this name before, if the cache still has it. */
 export function cached<Value>(cache: string, name: string, compute: () => Value): Value {

@@ -29,13 +29,9 @@ export function startAgent(folder: string): void {
   }
 
   const recorder = new ThreadRecorder(folder, settings, identify(board[PROCESS_SLOT]), board);
-  const runtime = recorder.probes?.runtime;
+  const { runtime, spool } = recorder.collectors;
   runtime?.install(globalThis);
-  hookLoaders(
-    { board, settings, spool: folder },
-    recorder.spool,
-    runtime ? (realm) => runtime.install(realm) : null,
-  );
+  hookLoaders({ board, settings, spool: folder }, spool, runtime ? (realm) => runtime.install(realm) : null);
   watchEndings(recorder);
   if (isMainThread) watchOwnSignals(recorder);
   flushOthersBeforeKilling(folder);

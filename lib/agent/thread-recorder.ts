@@ -1,12 +1,10 @@
 import { isMainThread, threadId } from "node:worker_threads";
 import type { RunError } from "../model/run";
-import type { EndingListener } from "./endings";
-import { type ThreadIdentity, threadName } from "./identity";
-import { notify, setPrototypeOf, store } from "../host/originals";
-import type { Probing } from "./collectors/probes";
-import { Sampler } from "./sampling/sampler";
+import { notify, store } from "../host/originals";
 import type { AgentSettings } from "../spool/settings";
-import { SpoolWriter } from "../spool/writer";
+import { Collectors } from "./collectors";
+import type { EndingListener } from "./endings";
+import type { ThreadIdentity } from "./identity";
 import {
   ALL_THREADS,
   ANY_WORKER_SLOT,
@@ -37,9 +35,7 @@ function hasStackRoom(): boolean {
 
 /** Records the thread that it is made in. */
 export class ThreadRecorder implements EndingListener {
-  readonly spool: SpoolWriter;
-  readonly probes: Probing | null = null;
-  private readonly sampler: Sampler;
+  readonly collectors: Collectors;
   private readonly workers: Workers;
   private flushing = false;
   private exited = false;
@@ -52,33 +48,23 @@ export class ThreadRecorder implements EndingListener {
     identity: ThreadIdentity,
     private readonly board: Int32Array,
   ) {
-    const { pid, versions } = process;
-    this.spool = new SpoolWriter(folder, identity.id, () => {
-      const thread = { ...identity, name: threadName(settings.root), pid, nodeVersion: versions.node };
-      return { kind: "thread", thread: setPrototypeOf({ ...thread, engine: this.sampler.engineName }, null) };
-    });
     // The addon never stops its profiler, which would go on sampling a terminated worker's freed isolate.
-    this.sampler = new Sampler(settings, this.spool, isMainThread);
+    this.collectors = new Collectors(folder, settings, identity, isMainThread);
     this.workers = new Workers(board);
-    if (settings.mode !== "sample")
-      this.probes = new (require("./collectors/probes") as typeof import("./collectors/probes")).Probing(
-        settings,
-        this.spool,
-      );
   }
 
   start(): void {
     declareBinding(FLUSH_BINDING, () => this.flush());
     this.workers.flushBeforeTerminating();
-    if (isMainThread) this.spool.open();
+    if (isMainThread) this.collectors.spool.open();
     else store(this.board, ANY_WORKER_SLOT, 1);
     this.answer(WORKER.recording);
     if (this.booting) process.nextTick(() => (this.booting = false));
-    this.sampler.start();
+    this.collectors.start();
   }
 
   exiting(): void {
-    if (this.exited) return this.guarded(() => this.probes?.drain());
+    if (this.exited) return this.guarded(() => this.collectors.stop());
     this.exited = true;
     this.halt();
     this.answer(WORKER.absent);
@@ -91,16 +77,16 @@ export class ThreadRecorder implements EndingListener {
 
   survivedSignal(): void {
     if (this.exited) return;
-    this.guarded(() => this.sampler.restartWithoutAddon());
+    this.guarded(() => this.collectors.revive());
     allowCalls(this.board);
   }
 
   uncaught(thrown: unknown): void {
-    this.guarded(() => this.probes?.runtime.uncaught(thrown));
+    this.guarded(() => this.collectors.runtime?.uncaught(thrown));
   }
 
   crashed(error: RunError): void {
-    if (isMainThread) this.spool.write({ kind: "error", error });
+    if (isMainThread) this.collectors.spool.write({ kind: "error", error });
   }
 
   /** Runs in an interrupt, between any two steps of the program or of the agent. */
@@ -108,23 +94,17 @@ export class ThreadRecorder implements EndingListener {
     if (this.exited) return;
     this.answer(WORKER.flushing);
     this.booting &&= process.argv[1] === undefined;
-    if (!this.booting && !this.spool.busy && hasStackRoom()) {
+    if (!this.booting && !this.collectors.spool.busy && hasStackRoom()) {
       this.guarded(() => {
         if (isMainThread) this.workers.askAll();
-        this.spool.closeIfRemoved();
-        if (this.spool.closed) return this.sampler.stop();
-        this.sampler.cut(isEnding(this.board, threadId));
-        this.probes?.drain();
+        this.collectors.flush(isEnding(this.board, threadId));
       });
     }
     this.answer(WORKER.recording);
   }
 
   private halt(): void {
-    this.guarded(() => {
-      this.sampler.stop();
-      this.probes?.drain();
-    });
+    this.guarded(() => this.collectors.stop());
     if (!isMainThread) return;
     this.guarded(() => whileEnding(this.board, ALL_THREADS, () => this.workers.flushAll()));
     barCalls(this.board);
@@ -143,7 +123,7 @@ export class ThreadRecorder implements EndingListener {
     try {
       work();
     } catch (error) {
-      this.spool.report(error);
+      this.collectors.spool.report(error);
     } finally {
       this.flushing = false;
     }

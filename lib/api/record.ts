@@ -5,7 +5,7 @@ import { SmileyError } from "../model/errors";
 import type { RunSink } from "../model/sink";
 import type { Recording, RecordingOptions } from "../record/options";
 import type { Target } from "../record/open-run";
-import { recordProgram } from "../record/recorder";
+import { recordProgram } from "../record/sources/spawn";
 import { spoolHome } from "../spool/folder";
 import { Database } from "../store/database";
 import { recoverRuns } from "./recover";

@@ -1,3 +1,4 @@
+import type { Capture } from "./captures";
 import type { Origin } from "./function";
 import type { Microseconds, Milliseconds, RunId, ThreadId } from "./units";
 
@@ -19,6 +20,8 @@ export interface RunStart {
   startedAt: string;
   /** An imported profile is `sample`. */
   mode: Mode;
+  /** Absent where the mode says it all. Ask `holds`. */
+  captured?: Capture[];
   intervalUs: Microseconds | null;
   smileyVersion: string;
   host: string | null;

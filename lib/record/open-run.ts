@@ -1,22 +1,19 @@
-import { realpathSync, statSync } from "node:fs";
+import { statSync } from "node:fs";
 import { cpus, hostname } from "node:os";
-import { resolve } from "node:path";
-import { monotonicTime } from "../host/originals";
-import { type AgentSettings, SETTINGS_FILE } from "../spool/settings";
+import { openCache } from "../host/cache-folder";
 import { newRunId } from "../host/identity";
 import { distFile, smileyVersion } from "../host/installation";
+import { monotonicTime } from "../host/originals";
 import { projectPath, projectRoot } from "../host/project";
 import { SmileyError, messageOf } from "../model/errors";
-import type { RunOutcome, RunStart } from "../model/run";
 import type { RunSink } from "../model/sink";
-import type { Milliseconds } from "../model/units";
-import { openCache, sweepCache } from "../host/cache-folder";
+import { SpoolFolder } from "../spool/folder";
+import { type AgentSettings, SETTINGS_FILE } from "../spool/settings";
+import { capturesFor } from "./captures";
 import { DEFAULT_INTERVAL } from "./check-options";
 import type { GitState } from "./git";
-import type { Recording, RecordingOptions } from "./options";
-import type { Subject } from "./sources/program";
-import type { Pump } from "./pump";
-import { SpoolFolder } from "../spool/folder";
+import type { RecordingOptions } from "./options";
+import type { OpenRun, Subject } from "./sources/source";
 
 /** Where a recording goes. */
 export interface Target {
@@ -26,34 +23,14 @@ export interface Target {
   database: string | null;
 }
 
-/** A spool with its papers written, which agents can write to. */
-export interface OpenRun {
-  spool: SpoolFolder;
-  run: RunStart;
-  settings: AgentSettings;
-}
-
-export interface Ending extends RunOutcome {
-  /** Set if the recorder was too busy to see when the program ended: it was between this and `durationMs`. */
-  busySince?: Milliseconds;
-}
-
-export function workingFolder({ cwd = "." }: RecordingOptions): string {
-  try {
-    return realpathSync(cwd);
-  } catch {
-    throw new SmileyError(`There is no folder "${resolve(cwd)}" to run in.`, "not-found");
-  }
-}
-
 export function openRun(
   options: RecordingOptions,
-  { command, ...subject }: Subject,
+  { command, cwd, typescript, skipLaunchers, ownFiles }: Subject,
   git: GitState,
   target: Target,
 ): OpenRun {
   const { mode = "trace", interval = DEFAULT_INTERVAL, label = null } = options;
-  const cwd = workingFolder(options);
+  const captured = capturesFor({ ...options, mode });
   const root = projectRoot(cwd);
   const build = statSync(distFile("agent.js"));
   const machine = { smileyVersion: smileyVersion(), host: hostname(), cpuModel: cpus()[0]?.model ?? null };
@@ -62,6 +39,7 @@ export function openRun(
     spool = SpoolFolder.create(target.spoolHome, newRunId());
     const settings: AgentSettings = {
       mode,
+      captured,
       interval,
       engine: options.engine ?? "auto",
       root,
@@ -82,9 +60,9 @@ export function openRun(
         valueLength: options.valueLength,
         redact: options.redact ?? true,
       },
-      typescript: subject.typescript,
-      skipLaunchers: subject.skipLaunchers,
-      ownFiles: subject.ownFiles,
+      typescript,
+      skipLaunchers,
+      ownFiles,
       zero: monotonicTime(),
     };
     const startedAt = new Date().toISOString();
@@ -96,6 +74,7 @@ export function openRun(
       root,
       startedAt,
       mode,
+      captured,
       intervalUs: interval,
       timeOrdered: true,
       ...machine,
@@ -111,34 +90,4 @@ export function openRun(
       cause: error,
     });
   }
-}
-
-export async function finishRun(
-  { spool, run, settings }: OpenRun,
-  pump: Pump,
-  { busySince, ...ending }: Ending,
-  { database }: Target,
-): Promise<Omit<Recording, "interruptedBy">> {
-  try {
-    spool.save("outcome.json", ending);
-  } catch {
-    // It is needed only if the rest fails too, and the run is then recovered as incomplete.
-  }
-  let outcome: RunOutcome;
-  try {
-    await pump.drain();
-    const durationMs = busySince === undefined ? ending.durationMs : Math.max(busySince, pump.reached ?? 0);
-    outcome = await pump.end({ ...ending, durationMs });
-  } catch (error) {
-    if (database === null) {
-      spool.remove();
-      throw error;
-    }
-    spool.abandon();
-    const kept = "The run is kept in the spool, and the next smiley command stores it.";
-    throw new SmileyError(`${messageOf(error)}\n${kept}`, "failure", { cause: error });
-  }
-  spool.remove();
-  sweepCache(settings.cache);
-  return { id: run.id, outcome, notes: pump.notes };
 }

@@ -1,74 +1,66 @@
+import { sweepCache } from "../host/cache-folder";
 import { monotonicTime } from "../host/originals";
-import { terminateTree } from "../host/process-tree";
+import { SmileyError, messageOf } from "../model/errors";
+import type { RunOutcome } from "../model/run";
 import type { RunSink } from "../model/sink";
 import { type Milliseconds, toMilliseconds } from "../model/units";
-import { checkOptions } from "./check-options";
 import { readGitState } from "./git";
-import { type Ending, type OpenRun, type Target, finishRun, openRun, workingFolder } from "./open-run";
+import { type Target, openRun } from "./open-run";
 import type { Recording, RecordingOptions } from "./options";
-import { type Exit, environmentWithAgent, programOf, startProgram } from "./sources/program";
 import type { Pump } from "./pump";
-import { SignalRelay } from "./sources/signals";
+import type { Ending, OpenRun, RunSource } from "./sources/source";
 
 const POLL_MS = 200;
 const RETRY_MS = 2000;
-/** An exit that is seen this soon after a longer step probably came during it. */
+const TOUCH_MS = 1000;
+/** An end that is seen this soon after a longer step probably came during it. */
 const LAG_MS = 10;
 
-export async function recordProgram(options: RecordingOptions, target: Target): Promise<Recording> {
-  checkOptions(options);
-  const cwd = workingFolder(options);
-  const program = programOf(options, cwd);
-  const git = await readGitState(cwd, target.database);
-  const relay = options.forwardSignals ? new SignalRelay() : null;
+interface SeenEnding extends RunOutcome {
+  /** Set if the recorder was too busy to see when the run ended: it was between this and `durationMs`. */
+  busySince?: Milliseconds;
+}
+
+/** The one recorder: opens a spool, has the source fill it, and moves it to the target. */
+export async function recordFrom(
+  source: RunSource,
+  options: RecordingOptions,
+  target: Target,
+): Promise<Omit<Recording, "interruptedBy">> {
+  const git = await readGitState(source.subject.cwd, target.database);
+  const open = openRun(options, source.subject, git, target);
+  const { spool, run, settings } = open;
+  let sink: RunSink;
+  let ended: Promise<Ending>;
   try {
-    const open = openRun(options, program, git, target);
-    const { spool, run, settings } = open;
-    let sink: RunSink;
-    let started: Awaited<ReturnType<typeof startProgram>>;
-    try {
-      options.signal?.throwIfAborted();
-      sink = target.sink(spool.path);
-      started = await startProgram(
-        program,
-        options,
-        cwd,
-        environmentWithAgent(options.env ?? process.env, spool.path),
-      );
-    } catch (error) {
-      spool.remove();
-      throw error;
-    }
-    const stop = (): void => terminateTree(started.child);
-    relay?.attach(started.child);
-    options.signal?.addEventListener("abort", stop);
+    sink = target.sink(spool.path);
+    ({ ended } = await source.begin(open));
+  } catch (error) {
+    spool.remove();
+    throw error;
+  }
+  const heartbeat = setInterval(() => spool.touch(), TOUCH_MS).unref();
+  try {
+    if (source.isThisThread) await ended;
     // Loaded only now, while the program starts.
     const pump = new (await import("./pump")).Pump(spool, run, settings, sink);
-    const ending = await follow(pump, open, started.exit);
-    options.signal?.removeEventListener("abort", stop);
-    return { ...(await finishRun(open, pump, ending, target)), interruptedBy: relay?.received ?? null };
+    const outcome = await finish(pump, open, await follow(pump, open, ended), target);
+    return { id: run.id, outcome, notes: pump.notes };
   } finally {
-    relay?.close();
+    clearInterval(heartbeat);
   }
 }
 
-/** Stores what the program writes until it ends. If the sink fails, the program runs on and the spool grows. */
-async function follow(pump: Pump, { spool, settings }: OpenRun, exit: Promise<Exit>): Promise<Ending> {
+/** Stores what the agents write until the end. If the sink fails, the program runs on and the spool grows. */
+async function follow(pump: Pump, { settings }: OpenRun, ended: Promise<Ending>): Promise<SeenEnding> {
   const now = (): Milliseconds => toMilliseconds(monotonicTime() - settings.zero);
-  let ending: Ending | undefined;
+  let ending: SeenEnding | undefined;
   let lastStep = { start: 0, end: 0 };
   let wake = (): void => {};
-  void exit.then(({ exitCode, signal }) => {
-    const status = signal !== null ? "killed" : exitCode === 0 ? "ok" : "failed";
+  void ended.then(({ durationMs, ...told }) => {
     const wasBusy = lastStep.end - lastStep.start > LAG_MS && now() - lastStep.end < LAG_MS;
-    ending = {
-      status,
-      exitCode,
-      signal,
-      durationMs: now(),
-      error: null,
-      busySince: wasBusy ? lastStep.start : undefined,
-    };
+    const busySince = wasBusy && durationMs === undefined ? lastStep.start : undefined;
+    ending = { ...told, durationMs: durationMs === undefined ? now() : durationMs, busySince };
     wake();
   });
   while (ending === undefined) {
@@ -78,7 +70,6 @@ async function follow(pump: Pump, { spool, settings }: OpenRun, exit: Promise<Ex
       () => RETRY_MS,
     );
     lastStep = { start, end: now() };
-    spool.touch();
     if (ending !== undefined) break;
     await new Promise<void>((resume) => {
       const timer = setTimeout(resume, pause);
@@ -86,4 +77,34 @@ async function follow(pump: Pump, { spool, settings }: OpenRun, exit: Promise<Ex
     });
   }
   return ending;
+}
+
+async function finish(
+  pump: Pump,
+  { spool, settings }: OpenRun,
+  { busySince, ...ending }: SeenEnding,
+  { database }: Target,
+): Promise<RunOutcome> {
+  try {
+    spool.save("outcome.json", ending);
+  } catch {
+    // It is needed only if the rest fails too, and the run is then recovered as incomplete.
+  }
+  let outcome: RunOutcome;
+  try {
+    await pump.drain();
+    const durationMs = busySince === undefined ? ending.durationMs : Math.max(busySince, pump.reached ?? 0);
+    outcome = await pump.end({ ...ending, durationMs });
+  } catch (error) {
+    if (database === null) {
+      spool.remove();
+      throw error;
+    }
+    spool.abandon();
+    const kept = "The run is kept in the spool, and the next smiley command stores it.";
+    throw new SmileyError(`${messageOf(error)}\n${kept}`, "failure", { cause: error });
+  }
+  spool.remove();
+  sweepCache(settings.cache);
+  return outcome;
 }

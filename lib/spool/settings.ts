@@ -1,3 +1,4 @@
+import type { Capture } from "../model/captures";
 import type { Mode } from "../model/run";
 import type { Microseconds } from "../model/units";
 
@@ -36,6 +37,8 @@ export interface TraceSettings {
 /** What the recorder tells every thread of the program. */
 export interface AgentSettings {
   mode: Mode;
+  /** Each has its collector. */
+  captured: Capture[];
   interval: Microseconds;
   engine: Engine;
   /** The start of the run, on the monotonic clock that all processes share. */
@@ -53,4 +56,11 @@ export interface AgentSettings {
   skipLaunchers: boolean;
   /** The files whose time is the row `(smiley)`. */
   ownFiles: string[];
+}
+
+/** What `agent-block.js` offers to a recorder in its own thread. */
+export interface BlockAgent {
+  /** Gives the function that stops it. */
+  start(spool: string, settings: AgentSettings): () => void;
+  causesText(error: unknown): string;
 }

@@ -3,23 +3,31 @@ import { monotonicTime, setPrototypeOf } from "../../host/originals";
 import { ProbeRuntime, type TracingOptions } from "../probes/runtime";
 import type { AgentSettings } from "../../spool/settings";
 import type { SpoolWriter } from "../../spool/writer";
+import type { Collector, CollectorContext } from "./collector";
 
 /** Joins the probe runtime to a thread's spool. */
-export class Probing {
-  readonly runtime: ProbeRuntime;
+export class Probing implements Collector {
+  private readonly runtime: ProbeRuntime;
+  private readonly spool: SpoolWriter;
   private seq = 0;
 
-  constructor(
-    settings: AgentSettings,
-    private readonly spool: SpoolWriter,
-  ) {
-    this.runtime = new ProbeRuntime({
+  constructor(context: CollectorContext) {
+    const { settings, spool } = context;
+    this.spool = spool;
+    this.runtime = context.runtime = new ProbeRuntime({
       onLoad: (key, firstSite) => spool.declare({ kind: "loaded", key, firstSite }),
       tracing: tracingOf(settings, spool),
     });
   }
 
-  drain(): void {
+  /** Probes are part of the code, and so always on. */
+  start(): void {}
+
+  stop(): void {
+    this.flush();
+  }
+
+  flush(): void {
     const scripts = this.runtime.drainCounts();
     for (let index = 0; index < scripts.length; index++) setPrototypeOf(scripts[index], null);
     if (scripts.length > 0) this.spool.write({ kind: "counts", seq: this.seq++, scripts });

@@ -2,6 +2,7 @@ import type { Microseconds } from "../../model/units";
 import { monotonicTime } from "../../host/originals";
 import type { AgentSettings } from "../../spool/settings";
 import type { SpoolWriter } from "../../spool/writer";
+import type { Collector } from "../collectors/collector";
 import { addonEngine } from "./addon-engine";
 import type { SamplingEngine } from "./engine";
 import { inspectorEngine } from "./inspector-engine";
@@ -11,7 +12,7 @@ import { SliceBuilder } from "./slice-builder";
 const SHORTEST_CUT: Microseconds = 2000;
 
 /** Samples one thread without a break, and hands the samples to the spool in slices. */
-export class Sampler {
+export class Sampler implements Collector {
   private engine: SamplingEngine;
   private seq = 0;
   private saidLate = false;
@@ -37,7 +38,7 @@ export class Sampler {
   }
 
   /** Ends the open slice, having started the next. Without overlap, only if the thread is about to be ended. */
-  cut(isEnding = false): void {
+  flush(isEnding: boolean): void {
     const { since } = this;
     if (since === null || monotonicTime() - since < SHORTEST_CUT) return;
     if (!this.engine.overlaps) {
@@ -58,12 +59,11 @@ export class Sampler {
   }
 
   close(): void {
-    this.stop();
     this.engine.close?.();
   }
 
-  /** Starts again after Node has run its native exit hooks, which free the addon's state. */
-  restartWithoutAddon(): void {
+  /** Node's native exit hooks free the addon's state. */
+  revive(): void {
     if (this.engine.name !== "inspector") this.engine = inspectorEngine(this.settings.interval);
     this.start();
   }

@@ -1,19 +1,14 @@
 import { basename } from "node:path";
-import { isMainThread } from "node:worker_threads";
-import { causesText } from "../../agent/crash/causes";
-import { threadName } from "../../agent/identity";
+import { distFile } from "../../host/installation";
 import { monotonicTime } from "../../host/originals";
-import { Sampler } from "../../agent/sampling/sampler";
-import { SpoolWriter } from "../../spool/writer";
 import { messageOf } from "../../model/errors";
-import type { RunOutcome, ThreadInfo } from "../../model/run";
+import { toMilliseconds } from "../../model/units";
+import type { BlockAgent } from "../../spool/settings";
 import { checkOptions } from "../check-options";
-import { readGitState } from "../git";
-import { type Target, finishRun, openRun } from "../open-run";
+import type { Target } from "../open-run";
 import type { RecordingOptions } from "../options";
-import { Pump } from "../pump";
-
-const SLICE_MS = 1000;
+import { recordFrom } from "../recorder";
+import type { Ending, RunSource } from "./source";
 
 export interface BlockOptions extends Pick<RecordingOptions, "interval"> {
   /** Hears why the run could not be stored, once `work` has run. The result of `work` is never lost over that. */
@@ -31,52 +26,35 @@ export async function recordBlock<Result>(
 ): Promise<Result> {
   const options = { label, interval, mode: "sample" } as const;
   checkOptions(options);
+  const agentFile = distFile("agent-block.js");
+  const { agent } = require(agentFile) as { agent: BlockAgent };
   const command = [basename(process.execPath), ...process.argv.slice(1)];
-  const git = await readGitState(process.cwd(), target.database);
-  const open = openRun(
-    options,
-    { command, typescript: false, skipLaunchers: false, ownFiles: [__filename] },
-    git,
-    target,
-  );
-  const { spool, run, settings } = open;
-  const thread: ThreadInfo = {
-    id: "main",
-    name: threadName(settings.root),
-    kind: isMainThread ? "main" : "worker",
-    pid: process.pid,
-    engine: "inspector",
-    nodeVersion: process.versions.node,
+  const ownFiles = [__filename, agentFile];
+  let result: Promise<Result> | undefined;
+  const source: RunSource = {
+    subject: { command, cwd: process.cwd(), typescript: false, skipLaunchers: false, ownFiles },
+    isThisThread: true,
+    async begin({ spool, settings }) {
+      const stop = agent.start(spool.path, settings);
+      onStart();
+      const started = monotonicTime();
+      const end = (status: Ending["status"], error: Ending["error"]): Ending => {
+        const durationMs = toMilliseconds(monotonicTime() - started);
+        stop();
+        return { status, durationMs, exitCode: null, signal: null, error };
+      };
+      const fail = (error: unknown): Ending => {
+        const stack = (error instanceof Error && error.stack) || null;
+        return end("failed", { message: messageOf(error), stack: stack && stack + agent.causesText(error) });
+      };
+      // From a promise job of its own, so that none of smiley's frames is above it.
+      result = Promise.resolve(undefined).then(work);
+      return { ended: result.then(() => end("ok", null), fail) };
+    },
   };
-  const writer = new SpoolWriter(spool.path, thread.id, () => ({ kind: "thread", thread }));
-  // The addon allows one user a thread, and blocks may overlap each other or run under `smiley run`.
-  const sampler = new Sampler(settings, writer, false);
-  const timer = setInterval(() => {
-    sampler.cut();
-    spool.touch();
-  }, SLICE_MS).unref();
-  const stop = (): void => sampler.stop();
-  process.on("exit", stop);
-
-  const ending: RunOutcome = { status: "ok", durationMs: null, exitCode: null, signal: null, error: null };
-  sampler.start();
-  onStart();
-  const started = monotonicTime();
-  try {
-    // From a promise job of its own, so that none of smiley's frames is above it.
-    return await Promise.resolve(undefined).then(work);
-  } catch (error) {
-    ending.status = "failed";
-    const stack = (error instanceof Error && error.stack) || null;
-    ending.error = { message: messageOf(error), stack: stack && stack + causesText(error) };
-    throw error;
-  } finally {
-    ending.durationMs = (monotonicTime() - started) / 1000;
-    sampler.close();
-    writer.close();
-    clearInterval(timer);
-    process.off("exit", stop);
-    const pump = new Pump(spool, run, settings, target.sink(spool.path));
-    await finishRun(open, pump, ending, target).catch(onError);
-  }
+  await recordFrom(source, options, target).catch((error: unknown) => {
+    if (result === undefined) throw error;
+    onError(error);
+  });
+  return result!;
 }

@@ -3,16 +3,11 @@ import { once } from "node:events";
 import { existsSync } from "node:fs";
 import { createRequire } from "node:module";
 import { basename, resolve } from "node:path";
-import { type AgentSettings, SPOOL_VARIABLE } from "../../spool/settings";
+import { SPOOL_VARIABLE } from "../../spool/settings";
 import { distFile } from "../../host/installation";
 import { SmileyError, codeOf, messageOf } from "../../model/errors";
 import type { RecordingOptions } from "../options";
-
-/** What a run is of. */
-export interface Subject extends Pick<AgentSettings, "typescript" | "skipLaunchers" | "ownFiles"> {
-  /** As the run shows it. */
-  command: string[];
-}
+import type { Subject } from "./source";
 
 export interface Program extends Subject {
   file: string;
@@ -30,7 +25,15 @@ export function programOf({ script, command }: RecordingOptions, cwd: string): P
   if (script === undefined) {
     const isNode = /^node(?:\.exe)?$/.test(basename(first));
     const typescript = isNode && needsCompiler(args);
-    return { file: first, args, command: [first, ...args], typescript, skipLaunchers: !isNode, ownFiles };
+    return {
+      file: first,
+      args,
+      command: [first, ...args],
+      cwd,
+      typescript,
+      skipLaunchers: !isNode,
+      ownFiles,
+    };
   }
   if (!scriptExists(resolve(cwd, first))) {
     const remedy = `To record a command, put -- before it: smiley run -- ${script.join(" ")}`;
@@ -44,6 +47,7 @@ export function programOf({ script, command }: RecordingOptions, cwd: string): P
     file: process.execPath,
     args: [...script],
     command: ["node", ...script],
+    cwd,
     typescript: TYPESCRIPT.test(first),
     skipLaunchers: false,
     ownFiles,
@@ -83,9 +87,8 @@ export interface Exit {
 }
 
 export async function startProgram(
-  { file, args }: Program,
+  { file, args, cwd }: Program,
   { stdio = "inherit" }: RecordingOptions,
-  cwd: string,
   env: NodeJS.ProcessEnv,
 ): Promise<{ child: ChildProcess; exit: Promise<Exit> }> {
   try {

@@ -1,0 +1,26 @@
+import type { Mode, RunStart } from "./run";
+
+/**
+ * What a run can hold. Readers ask `holds`, since a mode says nothing of runs that were attached or imported.
+ * `trace` may leave steps out, unless `every-step` is there too.
+ */
+export const CAPTURES = ["samples", "counts", "trace", "every-step"] as const;
+export type Capture = (typeof CAPTURES)[number];
+
+/** Runs from before captures were listed hold exactly this. */
+const OF_MODE: Record<Mode, Capture[]> = {
+  sample: ["samples"],
+  count: ["samples", "counts"],
+  trace: ["samples", "counts", "trace"],
+  full: ["samples", "counts", "trace", "every-step"],
+};
+
+type Described = Pick<RunStart, "mode" | "captured">;
+
+export function capturesOf({ mode, captured }: Described): Capture[] {
+  return captured ?? [...OF_MODE[mode]];
+}
+
+export function holds(run: Described, capture: Capture): boolean {
+  return capturesOf(run).includes(capture);
+}

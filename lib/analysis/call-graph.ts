@@ -46,8 +46,8 @@ export interface CallGraphRequest {
 export const MAX_BOXES = 36;
 const MAX_ARROWS = 60;
 
-function asWeights(time: Float64Array): Weights {
-  return { time, samples: new Float64Array(time.length) };
+function asWeights(weight: Float64Array): Weights {
+  return { weight, samples: new Float64Array(weight.length) };
 }
 
 /**
@@ -61,8 +61,8 @@ function mostTelling(
   focus: FunctionIndex | undefined,
 ): FunctionTotals[] {
   const passedOn = new Map<FunctionIndex, Microseconds>();
-  for (const { caller, callee, duration } of edges)
-    if (caller !== callee) passedOn.set(caller, Math.max(duration, passedOn.get(caller) ?? 0));
+  for (const { caller, callee, weight } of edges)
+    if (caller !== callee) passedOn.set(caller, Math.max(weight, passedOn.get(caller) ?? 0));
   const score = ({ fn, self, total }: FunctionTotals): number => {
     if (fn === focus) return Number.MAX_VALUE;
     const familiar = functions[fn].origin === "own" ? total / 4 : 0;
@@ -79,11 +79,11 @@ function edgesAmong(
   least: Microseconds,
 ): CallGraphEdge[] {
   const direct = new Map<string, Microseconds>();
-  for (const { caller, callee, duration } of calls)
-    if (kept.has(caller) && kept.has(callee)) direct.set(`${caller} ${callee}`, duration);
+  for (const { caller, callee, weight } of calls)
+    if (kept.has(caller) && kept.has(callee)) direct.set(`${caller} ${callee}`, weight);
   const reduced = keepFunctions(tree, (fn) => kept.has(fn));
   const edges = sumEdges(reduced.tree, asWeights(moveWeights(self, reduced)))
-    .map(({ caller, callee, duration: time }) => ({
+    .map(({ caller, callee, weight: time }) => ({
       caller,
       callee,
       time,

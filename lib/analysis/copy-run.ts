@@ -1,4 +1,5 @@
 import type { FunctionInfo } from "../model/function";
+import { READ_MEASURES } from "../model/measure";
 import { NO_PARENT, type Profile, type Samples, sliceSamples } from "../model/profile";
 import type { Thread } from "../model/run";
 import type { RunRecord } from "../model/sink";
@@ -30,6 +31,7 @@ export function* recordsOf(stored: StoredRun, options: CopyOptions = {}): Genera
   for (const [index, thread] of stored.threads().entries()) {
     yield countsOf(stored, thread, index === 0);
     yield* slicesOf(stored, thread);
+    yield* readingsOf(stored, thread);
     if (options.trace !== false) yield* traceOf(stored, thread);
   }
   for (const note of stored.notes()) yield { kind: "note", note };
@@ -57,6 +59,12 @@ function* slicesOf(stored: StoredRun, thread: Thread): Generator<RunRecord> {
     const profile = profileOf(stored, samples, seq === 0 ? thread : null);
     yield { kind: "slice", thread: thread.id, seq, profile };
   }
+}
+
+function* readingsOf(stored: StoredRun, { id: thread }: Thread): Generator<RunRecord> {
+  for (const measure of READ_MEASURES)
+    for (const [seq, { at, samples }] of stored.readings(measure, thread).entries())
+      yield { kind: "reading", thread, seq, measure, at, profile: profileOf(stored, samples(), null) };
 }
 
 /** Holds only the stacks that `samples` use, and the sums that belong to the whole of `thread`, if given. */

@@ -1,36 +1,37 @@
-import { type CallTree, NO_PARENT, type Samples } from "../model/profile";
+import { type CallTree, NO_PARENT, type Samples, weightsOf } from "../model/profile";
 import type { Edge, FunctionTotals } from "../model/stored-run";
 import { TreeBuilder } from "./tree-builder";
 
-/** Samples and microseconds for each node of a tree. */
+/** Samples and weight for each node of a tree. */
 export interface Weights {
   samples: Float64Array;
-  time: Float64Array;
+  weight: Float64Array;
 }
 
 /** What each node was running itself. */
 export function weigh(tree: CallTree, threads: readonly Samples[]): Weights {
   const samples = new Float64Array(tree.fn.length);
-  const time = new Float64Array(tree.fn.length);
-  for (const { node, count, duration } of threads) {
+  const weight = new Float64Array(tree.fn.length);
+  for (const thread of threads) {
+    const [{ node, count }, weights] = [thread, weightsOf(thread)];
     for (let entry = 0; entry < node.length; entry++) {
       samples[node[entry]] += count[entry];
-      time[node[entry]] += duration[entry];
+      weight[node[entry]] += weights[entry];
     }
   }
-  return { samples, time };
+  return { samples, weight };
 }
 
 /** Each node with everything below it. */
 export function subtreeWeights({ parent }: CallTree, self: Weights): Weights {
   const samples = self.samples.slice();
-  const time = self.time.slice();
+  const weight = self.weight.slice();
   for (let node = parent.length - 1; node >= 0; node--) {
     if (parent[node] === NO_PARENT) continue;
     samples[parent[node]] += samples[node];
-    time[parent[node]] += time[node];
+    weight[parent[node]] += weight[node];
   }
-  return { samples, time };
+  return { samples, weight };
 }
 
 /**
@@ -68,14 +69,14 @@ export function sumFunctions(tree: CallTree, self: Weights): FunctionTotals[] {
   const first = outermost(tree.parent, tree.fn);
   const rows = new Map<number, FunctionTotals>();
   for (let node = 0; node < tree.fn.length; node++) {
-    if (below.samples[node] === 0 && below.time[node] === 0) continue;
+    if (below.samples[node] === 0 && below.weight[node] === 0) continue;
     const fn = tree.fn[node];
     let row = rows.get(fn);
     if (row === undefined) rows.set(fn, (row = emptyTotals(fn)));
     row.selfSamples += self.samples[node];
-    row.self += self.time[node];
+    row.self += self.weight[node];
     row.totalSamples += below.samples[node] * first[node];
-    row.total += below.time[node] * first[node];
+    row.total += below.weight[node] * first[node];
   }
   return [...rows.values()];
 }
@@ -98,13 +99,13 @@ export function sumEdges(tree: CallTree, self: Weights): Edge[] {
     caller,
     callee: callees[pair],
     samples: 0,
-    duration: 0,
+    weight: 0,
   }));
   const first = outermost(tree.parent, pairOf);
   for (let node = 0; node < pairOf.length; node++) {
     if (first[node] === 0) continue;
     edges[pairOf[node]].samples += below.samples[node];
-    edges[pairOf[node]].duration += below.time[node];
+    edges[pairOf[node]].weight += below.weight[node];
   }
-  return edges.filter((edge) => edge.caller !== NO_PARENT && (edge.samples > 0 || edge.duration > 0));
+  return edges.filter((edge) => edge.caller !== NO_PARENT && (edge.samples > 0 || edge.weight > 0));
 }

@@ -14,9 +14,9 @@ export interface StackSum {
 
 /** Each sampled stack once, for formats that hold sums. */
 export function* stackSums(tree: CallTree, threads: readonly Samples[]): Generator<StackSum> {
-  const { samples, time } = weigh(tree, threads);
+  const { samples, weight } = weigh(tree, threads);
   for (let node = 0; node < samples.length; node++)
-    if (samples[node] > 0 || time[node] > 0) yield { node, samples: samples[node], duration: time[node] };
+    if (samples[node] > 0 || weight[node] > 0) yield { node, samples: samples[node], duration: weight[node] };
 }
 
 export function stackLeafFirst(tree: CallTree, leaf: NodeIndex): FunctionIndex[] {

@@ -30,9 +30,12 @@ export function formatShare(share: number): string {
 }
 
 export function formatBytes(bytes: number): string {
+  if (bytes < 0) return `-${formatBytes(-bytes)}`;
   const units = ["B", "kB", "MB", "GB", "TB"];
-  const power = Math.min(Math.floor(Math.log10(Math.max(bytes, 1)) / 3), units.length - 1);
-  return `${power === 0 ? bytes : threeFigures(bytes / 1000 ** power)} ${units[power]}`;
+  // 999,600 rounds to 1.00 MB, not to 1000 kB.
+  const power = Math.min(Math.floor(Math.log10(Math.max(bytes / 0.9995, 1)) / 3), units.length - 1);
+  const whole = power === 0 && Number.isInteger(bytes);
+  return `${whole ? bytes : threeFigures(bytes / 1000 ** power)} ${units[power]}`;
 }
 
 export function formatLocation(place: { file: string | null; line: number | null }): string {

@@ -1,5 +1,5 @@
 import type { FunctionInfo } from "./function";
-import type { FunctionIndex, Microseconds } from "./units";
+import type { FunctionIndex, Microseconds, TimeRange } from "./units";
 
 export const NO_PARENT = -1;
 
@@ -24,6 +24,13 @@ export interface Samples {
   duration: Float64Array;
   /** How many samples the entry stands for: 1, except from formats that hold only sums. */
   count: Uint32Array;
+  /** Only where the measure is not time. `time` is then when it was allocated, and `duration` is 0. */
+  weight?: Float64Array;
+}
+
+/** Each entry's weight, whatever the measure. */
+export function weightsOf(samples: Pick<Samples, "duration" | "weight">): Float64Array {
+  return samples.weight ?? samples.duration;
 }
 
 /** Self time on one line of the function's file. */
@@ -65,5 +72,26 @@ export function sliceSamples(samples: Samples, start: number, end: number): Samp
     time: samples.time.subarray(start, end),
     duration: samples.duration.subarray(start, end),
     count: samples.count.subarray(start, end),
+    ...(samples.weight && { weight: samples.weight.subarray(start, end) }),
   };
+}
+
+/** A view of the entries that start within `range`. */
+export function samplesWithin(samples: Samples, { since, until }: TimeRange): Samples {
+  const before = (limit: number): number => samples.time.findLastIndex((time) => time < limit) + 1;
+  return sliceSamples(samples, before(since), before(until));
+}
+
+export function joinSamples(parts: readonly Samples[]): Samples {
+  if (parts.length === 1) return parts[0];
+  const length = parts.reduce((sum, { node }) => sum + node.length, 0);
+  const joined = allocateSamples(length);
+  if (parts.some(({ weight }) => weight)) joined.weight = new Float64Array(length);
+  let at = 0;
+  for (const part of parts) {
+    for (const column of ["node", "time", "duration", "count"] as const) joined[column].set(part[column], at);
+    joined.weight?.set(weightsOf(part), at);
+    at += part.node.length;
+  }
+  return joined;
 }

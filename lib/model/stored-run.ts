@@ -1,8 +1,9 @@
 import type { FunctionInfo } from "./function";
+import type { Measure, ReadMeasure } from "./measure";
 import type { CallTree, LineTime, Samples } from "./profile";
 import type { FileInfo, Run, RunNote, Thread } from "./run";
 import type { TraceChunk, TraceChunkInfo, TraceModule } from "./trace";
-import type { FunctionIndex, Microseconds, ThreadId, TimeRange } from "./units";
+import type { FunctionIndex, Microseconds, ThreadId, TimeRange, Weight } from "./units";
 
 export interface FunctionTotals {
   fn: FunctionIndex;
@@ -11,16 +12,22 @@ export interface FunctionTotals {
   selfSamples: number;
   /** A sample counts once, however often the function recurs in it. */
   totalSamples: number;
-  self: Microseconds;
-  total: Microseconds;
+  self: Weight;
+  total: Weight;
 }
 
-/** Time during which `caller` had called `callee` directly, counted once per sample. */
+/** The weight under `caller`'s direct calls of `callee`, counted once per sample. */
 export interface Edge {
   caller: FunctionIndex;
   callee: FunctionIndex;
   samples: number;
-  duration: Microseconds;
+  weight: Weight;
+}
+
+/** One profile in a measure that is not time. Its nodes are those of the recorded run's tree. */
+export interface Reading {
+  at: Microseconds;
+  samples(): Samples;
 }
 
 /** Samples and self time over all functions, with the parts that are not the program's work. */
@@ -45,6 +52,10 @@ export interface Hottest {
  */
 export interface StoredRun {
   readonly run: Run;
+  /** What `totals`, `edges` and `samples` weigh. A run opens in `busy`, and `inMeasure` gives it in another. */
+  readonly measure: Measure;
+  /** The run as it was opened, where this is a view of it. */
+  readonly recorded?: StoredRun;
   /** In order of arrival. */
   threads(): Thread[];
   notes(): RunNote[];
@@ -60,6 +71,8 @@ export interface StoredRun {
   tree(): CallTree;
   /** Those that start within `range`. */
   samples(thread: ThreadId, range?: TimeRange): Samples;
+  /** In order of time. */
+  readings(measure: ReadMeasure, thread: ThreadId): Reading[];
   files(): FileInfo[];
   source(path: string): string | null;
   /** In order of `firstSite`. */

@@ -2,6 +2,11 @@
 export type Microseconds = number;
 export type Milliseconds = number;
 
+/** What a profile adds up: whole microseconds, or whole bytes. Its measure says which. */
+export type Weight = number;
+/** A weight in its measure's unit, as people and JSON get it: milliseconds or bytes. */
+export type Amount = number;
+
 /** Globally unique, so that runs from many databases can meet in one. */
 export type RunId = string;
 /** Unique within its run, and what `--thread` takes. */
@@ -17,6 +22,8 @@ export interface TimeRange {
   since: Microseconds;
   until: Microseconds;
 }
+
+export const ALL_TIME: TimeRange = { since: Number.NEGATIVE_INFINITY, until: Number.POSITIVE_INFINITY };
 
 export function toMilliseconds(time: Microseconds): Milliseconds {
   return time / 1000;

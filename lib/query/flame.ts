@@ -68,7 +68,7 @@ export function flameProfileOf(stored: StoredRun, selection: Selection): FlamePr
   return {
     functions: chartFunctions(stored, selection),
     tree,
-    self: weigh(tree, threads).time,
+    self: weigh(tree, threads).weight,
     samples: threads.length === 1 && stored.run.timeOrdered ? threads[0] : undefined,
   };
 }

@@ -44,10 +44,10 @@ export function functionDetail(
   const neighbours = (near: "caller" | "callee", far: "caller" | "callee"): Neighbour[] =>
     edges
       .filter((edge) => edge[near] === fn)
-      .toSorted((a, b) => b.duration - a.duration)
+      .toSorted((a, b) => b.weight - a.weight)
       .map((edge) => ({
         ...rowOf(edge[far]),
-        viaMs: toMilliseconds(edge.duration),
+        viaMs: toMilliseconds(edge.weight),
         viaSamples: edge.samples,
       }));
   return {

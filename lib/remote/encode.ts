@@ -25,8 +25,6 @@ function plain(record: RunRecord): unknown {
   return { ...record, profile: { ...profile, tree: lists(profile.tree), samples: lists(profile.samples) } };
 }
 
-function lists<Name extends string>(columns: Record<Name, ArrayLike<number>>): Record<string, number[]> {
-  return Object.fromEntries(
-    Object.entries<ArrayLike<number>>(columns).map(([name, column]) => [name, Array.from(column)]),
-  );
+function lists(columns: object): Record<string, number[]> {
+  return Object.fromEntries(Object.entries(columns).map(([name, column]) => [name, Array.from(column)]));
 }

@@ -1,8 +1,8 @@
 import { sumEdges, sumFunctions, weigh } from "../analysis/totals";
 import { TreeBuilder } from "../analysis/tree-builder";
 import { type FunctionInfo, functionKey } from "../model/function";
-import { type Profile, sliceSamples, endOfSamples } from "../model/profile";
-import type { CountDelta } from "../model/sink";
+import { type Profile, sliceSamples, endOfSamples, weightsOf } from "../model/profile";
+import type { CountDelta, RunRecord } from "../model/sink";
 import type { FunctionTotals } from "../model/stored-run";
 import type { FunctionIndex, ThreadId } from "../model/units";
 import { encodeNodes, encodeSamples } from "./chunks";
@@ -23,6 +23,8 @@ const ADD_EDGE = `INSERT INTO edge_stats VALUES (?, ?, ?, ?, ?, ?) ON CONFLICT D
   samples = samples + excluded.samples, total_us = total_us + excluded.total_us`;
 const ADD_LINE = `INSERT INTO line_stats VALUES (?, ?, ?, ?, ?, ?) ON CONFLICT DO UPDATE SET
   samples = samples + excluded.samples, self_us = self_us + excluded.self_us`;
+const HAS_READING = "SELECT 1 FROM readings WHERE run = ? AND measure = ? AND thread = ? AND seq = ?";
+const INSERT_READING = "INSERT INTO readings VALUES (?, ?, ?, ?, ?, ?, ?, ?)";
 const ADD_TO_THREAD = `UPDATE threads SET samples = samples + @samples, cut_samples = cut_samples + @cut,
   sampled_us = sampled_us + @time, idle_us = idle_us + @idle, start_us = min(ifnull(start_us, @start), @start),
   end_us = max(ifnull(end_us, @end), @end) WHERE run = @run AND thread = @thread`;
@@ -69,11 +71,25 @@ export class ProfileWriter {
     const totals = sumFunctions(tree, weights);
     for (const { fn, selfSamples, totalSamples, self, total } of totals)
       connection.run(ADD_TOTALS, run, fn, thread, 0, selfSamples, totalSamples, self, total);
-    for (const { caller, callee, samples, duration } of sumEdges(tree, weights))
-      connection.run(ADD_EDGE, run, caller, callee, thread, samples, duration);
+    for (const { caller, callee, samples, weight } of sumEdges(tree, weights))
+      connection.run(ADD_EDGE, run, caller, callee, thread, samples, weight);
     for (const { fn, line, samples, duration } of profile.lines)
       connection.run(ADD_LINE, run, indexes[fn], line, thread, samples, duration);
     if (profile.samples.node.length > 0) this.addToThread(thread, profile, totals);
+  }
+
+  addReading({ measure, thread, seq, at, profile }: Extract<RunRecord, { kind: "reading" }>): void {
+    const key = [this.run, measure, thread, seq];
+    if (this.connection.get(HAS_READING, key)) return;
+    const moved = this.mergeTree(
+      profile,
+      profile.functions.map((info) => this.indexOf(info)),
+    );
+    this.saveExtent();
+    const weights = weightsOf(profile.samples);
+    const data = encodeSamples({ ...profile.samples, duration: weights }, moved);
+    const bytes = weights.reduce((sum, weight) => sum + weight, 0);
+    this.connection.run(INSERT_READING, key, Math.round(at), bytes, this.builder.size, data);
   }
 
   private mergeTree({ tree }: Profile, indexes: FunctionIndex[]): Int32Array {

@@ -1,9 +1,10 @@
 import type { FunctionInfo } from "../model/function";
-import { type CallTree, type LineTime, type Samples, sliceSamples } from "../model/profile";
+import { BUSY, type ReadMeasure } from "../model/measure";
+import { type CallTree, type LineTime, type Samples, samplesWithin } from "../model/profile";
 import type { FileInfo, Run, RunNote, Thread } from "../model/run";
-import type { Edge, FunctionTotals, Hottest, StoredRun } from "../model/stored-run";
+import type { Edge, FunctionTotals, Hottest, Reading, StoredRun } from "../model/stored-run";
 import type { TraceChunk, TraceChunkInfo, TraceModule } from "../model/trace";
-import type { ThreadId, TimeRange } from "../model/units";
+import { ALL_TIME, type ThreadId, type TimeRange } from "../model/units";
 import { decodeSamples, decodeTree, inflate } from "./chunks";
 import type { Connection } from "./connection";
 import { readHottest } from "./hottest";
@@ -18,7 +19,6 @@ import {
 
 const CHUNK_INFO = "first_seq AS firstSeq, events, start_us AS start, end_us AS end, summary";
 const IN_THREAD = "run = @run AND (@thread IS NULL OR thread = @thread)";
-const ALL_TIME: TimeRange = { since: Number.NEGATIVE_INFINITY, until: Number.POSITIVE_INFINITY };
 
 export function readFunctions(connection: Connection, run: RunExtent): FunctionInfo[] {
   const sql = `SELECT ${FUNCTION_COLUMNS} FROM functions WHERE run = ? AND fn < ? ORDER BY fn`;
@@ -45,10 +45,12 @@ function readArrays<Row>(connection: Connection, columns: string, sql: string, .
 /** Reads a run no further than it had grown when it was opened, so indexes hold while it is still recorded. */
 export class RunReader implements StoredRun {
   readonly run: Run;
+  readonly measure = BUSY;
   private readonly threadList: Thread[] = [];
   private readonly sampleChunks = new Map<ThreadId, number>();
   private functionList?: FunctionInfo[];
   private callTree?: CallTree;
+  private readonly readingLists = new Map<string, Reading[]>();
 
   /** Call it in the transaction that read `row`. */
   constructor(
@@ -100,7 +102,7 @@ export class RunReader implements StoredRun {
 
   edges(thread?: ThreadId): Edge[] {
     return this.sums("edge_stats", ["caller", "callee"], ["samples", "total_us"], thread)
-      .map((row) => ({ caller: row[0], callee: row[1], samples: row[2], duration: row[3] }))
+      .map((row) => ({ caller: row[0], callee: row[1], samples: row[2], weight: row[3] }))
       .filter((edge) => edge.callee < this.row.functionCount);
   }
 
@@ -126,9 +128,33 @@ export class RunReader implements StoredRun {
       chunks.map((chunk) => chunk.data),
       this.tree().fn.length,
     );
-    const first = samples.time.findIndex((time) => time >= since);
-    const last = samples.time.findLastIndex((time) => time < until);
-    return first === -1 ? sliceSamples(samples, 0, 0) : sliceSamples(samples, first, last + 1);
+    return samplesWithin(samples, { since, until });
+  }
+
+  readings(measure: ReadMeasure, thread: ThreadId): Reading[] {
+    const key = `${measure} ${thread}`;
+    const known = this.readingLists.get(key);
+    if (known) return known;
+    const from = "FROM readings WHERE run = ? AND measure = ? AND thread = ?";
+    const sql = `SELECT seq, at_us AS at ${from} AND node_count <= ? ORDER BY seq`;
+    const read = (seq: number): Samples => {
+      const chunks = this.select<{ data: Uint8Array }>(
+        `SELECT data ${from} AND seq = ?`,
+        measure,
+        thread,
+        seq,
+      );
+      const samples = decodeSamples(
+        chunks.map((chunk) => chunk.data),
+        this.row.nodeCount,
+      );
+      return { ...samples, weight: samples.duration, duration: new Float64Array(samples.node.length) };
+    };
+    const readings = this.select<{ seq: number; at: number }>(sql, measure, thread, this.row.nodeCount).map(
+      ({ seq, at }) => ({ at, samples: () => read(seq) }),
+    );
+    this.readingLists.set(key, readings);
+    return readings;
   }
 
   files(): FileInfo[] {

@@ -43,6 +43,9 @@ export class RunWriter {
         if (this.advance(run, record.thread, "slice_seq", record.seq))
           this.profileOf(row).addSlice(record.thread, record.profile);
         return;
+      case "reading":
+        this.requireThread(run, record.thread);
+        return this.profileOf(row).addReading(record);
       case "counts":
         if (this.advance(run, record.thread, "counts_seq", record.seq))
           this.profileOf(row).addCounts(record.thread, record.delta);

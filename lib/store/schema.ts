@@ -170,6 +170,19 @@ CREATE TABLE trace_chunks ( -- Consecutive trace events of one thread.
   UNIQUE (run, thread, first_seq)
 );
 `,
+  `
+CREATE TABLE readings ( -- One thread's profile in bytes: all that was live at one moment, or what was allocated since the last.
+  run INTEGER NOT NULL,
+  measure TEXT NOT NULL, -- live or alloc.
+  thread TEXT NOT NULL,
+  seq INTEGER NOT NULL,
+  at_us INTEGER NOT NULL, -- From the start of the run.
+  bytes INTEGER NOT NULL,
+  node_count INTEGER NOT NULL, -- The size of the run's call tree once it held this reading's stacks.
+  data BLOB NOT NULL,
+  UNIQUE (run, measure, thread, seq)
+);
+`,
 ];
 
 export const SCHEMA_VERSION = MIGRATIONS.length;
@@ -187,5 +200,6 @@ export const RUN_TABLES = [
   "sample_chunks",
   "trace_modules",
   "trace_chunks",
+  "readings",
   "runs",
 ] as const;

@@ -8,7 +8,7 @@ import type { Project } from "../support/project";
 
 export function flameProfile(text: string): FlameProfile {
   const { functions, tree, samples } = profileFromText(text);
-  return { functions, tree, samples, self: weigh(tree, [samples]).time };
+  return { functions, tree, samples, self: weigh(tree, [samples]).weight };
 }
 
 const frame = fc.constantFrom("alpha", "beta", "gamma", "map@node_modules/lodash/map.js", "read@node:fs");

@@ -98,7 +98,7 @@ function edgeChanges({ functions, base, head }: MatchedRuns): Iterable<EdgeChang
       for (const edge of stored.edges()) {
         const [caller, callee] = [shared[edge.caller], shared[edge.callee]];
         const key = caller * functions.length + callee;
-        const change = (changes.get(key)?.change ?? 0) + (sign * edge.duration) / runs.length;
+        const change = (changes.get(key)?.change ?? 0) + (sign * edge.weight) / runs.length;
         changes.set(key, { caller, callee, change });
       }
   return changes.values();

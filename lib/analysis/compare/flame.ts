@@ -85,7 +85,7 @@ interface MergedRun {
 function mergeRun(builder: TreeBuilder, { stored, shared }: MatchedRun): MergedRun {
   const tree = stored.tree();
   const samples = stored.threads().map(({ id }) => stored.samples(id));
-  return { nodes: builder.merge(tree, shared), time: weigh(tree, samples).time };
+  return { nodes: builder.merge(tree, shared), time: weigh(tree, samples).weight };
 }
 
 function meanTimes(tree: CallTree, parts: MergedRun[], runs: MatchedRuns): Record<keyof Times, Float64Array> {
@@ -94,7 +94,7 @@ function meanTimes(tree: CallTree, parts: MergedRun[], runs: MatchedRuns): Recor
     nodes.forEach((node, own) => {
       if (isBusy(runs.functions[tree.fn[node]].origin)) self[node] += time[own] / parts.length;
     });
-  return { self, total: subtreeWeights(tree, { samples: self, time: self }).time };
+  return { self, total: subtreeWeights(tree, { samples: self, weight: self }).weight };
 }
 
 function shadeOf(

@@ -1,9 +1,10 @@
 import type { FunctionInfo } from "../../model/function";
+import { READ_MEASURES, type ReadMeasure } from "../../model/measure";
 import type { CallTree, LineTime, Samples } from "../../model/profile";
 import type { Run, RunNote, SourceFile, Thread } from "../../model/run";
 import type { Edge, FunctionTotals, StoredRun } from "../../model/stored-run";
 import type { TraceChunk, TraceModule } from "../../model/trace";
-import type { ThreadId } from "../../model/units";
+import type { Microseconds, ThreadId } from "../../model/units";
 
 export interface EmbedOptions {
   trace: boolean;
@@ -23,6 +24,7 @@ export interface EmbeddedThread {
   /** Null for a run's only thread, whose sums are the run's. */
   sums: Sums | null;
   samples: Samples;
+  readings: { measure: ReadMeasure; at: Microseconds; samples: Samples }[];
   modules: TraceModule[];
   chunks: TraceChunk[];
 }
@@ -78,6 +80,9 @@ export function embedRun(stored: StoredRun, options: EmbedOptions): EmbeddedRun 
       thread: { ...thread, traceEvents: chunks.reduce((sum, chunk) => sum + chunk.events, 0) },
       sums: all.length > 1 ? sumsOf(stored, thread.id) : null,
       samples: stored.samples(thread.id),
+      readings: READ_MEASURES.flatMap((measure) =>
+        stored.readings(measure, thread.id).map(({ at, samples }) => ({ measure, at, samples: samples() })),
+      ),
       modules: chunks.length > 0 ? stored.traceModules(thread.id) : [],
       chunks,
     };

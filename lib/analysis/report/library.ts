@@ -1,8 +1,9 @@
 import { SmileyError } from "../../model/errors";
-import { allocateSamples, sliceSamples } from "../../model/profile";
+import { BUSY } from "../../model/measure";
+import { allocateSamples, samplesWithin } from "../../model/profile";
 import type { Run } from "../../model/run";
 import type { RunLibrary, StoredRun } from "../../model/stored-run";
-import type { ThreadId } from "../../model/units";
+import { ALL_TIME, type ThreadId } from "../../model/units";
 import type { EmbeddedRun, EmbeddedThread, Sums } from "./embed";
 
 const NO_SUMS: Sums = { totals: [], edges: [], lines: [] };
@@ -17,6 +18,7 @@ function storedRunOf(embedded: EmbeddedRun): StoredRun {
   const copy = <Row extends object>(rows: Row[] = []): Row[] => rows.map((row) => ({ ...row }));
   return {
     run: embedded.run,
+    measure: BUSY,
     threads: () => threads,
     notes: () => copy(embedded.notes),
     functions: () => embedded.functions,
@@ -24,12 +26,11 @@ function storedRunOf(embedded: EmbeddedRun): StoredRun {
     edges: (id) => copy(sumsOf(id).edges),
     lines: (id) => copy(sumsOf(id).lines),
     tree: () => embedded.tree,
-    samples(id, range) {
-      const samples = partOf(id)?.samples ?? allocateSamples(0);
-      if (range === undefined) return samples;
-      const before = (limit: number): number => samples.time.findLastIndex((time) => time < limit) + 1;
-      return sliceSamples(samples, before(range.since), before(range.until));
-    },
+    samples: (id, range = ALL_TIME) => samplesWithin(partOf(id)?.samples ?? allocateSamples(0), range),
+    readings: (measure, id) =>
+      (partOf(id)?.readings ?? [])
+        .filter((reading) => reading.measure === measure)
+        .map(({ at, samples }) => ({ at, samples: () => samples })),
     files: () => embedded.files.map(({ text: _text, ...file }) => file),
     source: (path) => embedded.files.find((file) => file.path === path)?.text ?? null,
     traceModules: (id) => copy(partOf(id)?.modules),

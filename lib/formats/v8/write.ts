@@ -41,7 +41,7 @@ function* nodesOf({ run, functions, tree, threads, lines }: ExportedProfile): Ge
     threads.map((thread) => thread.samples),
   );
   const below = subtreeWeights(tree, self);
-  const used = (node: NodeIndex): boolean => below.samples[node] > 0 || below.time[node] > 0;
+  const used = (node: NodeIndex): boolean => below.samples[node] > 0 || below.weight[node] > 0;
   // Both are indexed by id, and 0 ends a list.
   const firstChild = new Int32Array(idOf(tree.fn.length));
   const nextSibling = new Int32Array(idOf(tree.fn.length));

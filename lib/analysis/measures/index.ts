@@ -1,0 +1,57 @@
+import { SmileyError } from "../../model/errors";
+import {
+  MEASURES,
+  MEASURE_NAMES,
+  type MeasureName,
+  type ReadMeasure,
+  measureNamed,
+} from "../../model/measure";
+import { shortId } from "../../model/run";
+import type { StoredRun } from "../../model/stored-run";
+import { allocatedIn, liveAfter } from "./readings";
+import { type Reweighing, reweighed } from "./view";
+
+/** How a measure comes out of a recorded run. */
+interface Derivation {
+  /** Asked of every run that is listed or opened, so it should read little. */
+  heldBy(stored: StoredRun): boolean;
+  /** Null for the run as it is. */
+  derive(stored: StoredRun): Reweighing | null;
+}
+
+function fromReadings(measure: ReadMeasure, samplesOf: typeof liveAfter): Derivation {
+  return {
+    heldBy: (stored) => stored.threads().some(({ id }) => stored.readings(measure, id).length > 0),
+    derive: (stored) => ({ samples: (thread, range) => samplesOf(stored, thread, range) }),
+  };
+}
+
+const DERIVATIONS: Record<MeasureName, Derivation> = {
+  busy: { heldBy: (stored) => stored.threads().some(({ samples }) => samples > 0), derive: () => null },
+  live: fromReadings("live", liveAfter),
+  alloc: fromReadings("alloc", allocatedIn),
+};
+
+/** The default comes first. A run that holds nothing is an empty profile of busy time. */
+export function measuresOf(stored: StoredRun): MeasureName[] {
+  const held = MEASURE_NAMES.filter((name) => DERIVATIONS[name].heldBy(stored.recorded ?? stored));
+  return held.length > 0 ? held : ["busy"];
+}
+
+const views = new WeakMap<StoredRun, Map<MeasureName, StoredRun>>();
+
+/** The run with its weights in one measure, or in its default. Nothing that reads the result need know which. */
+export function inMeasure(stored: StoredRun, wanted?: MeasureName): StoredRun {
+  const recorded = stored.recorded ?? stored;
+  const name = wanted ?? MEASURE_NAMES.find((each) => DERIVATIONS[each].heldBy(recorded)) ?? "busy";
+  const known = views.get(recorded) ?? new Map<MeasureName, StoredRun>();
+  if (known.has(name)) return known.get(name)!;
+  if (!DERIVATIONS[name].heldBy(recorded) && !measuresOf(recorded).includes(name)) {
+    const problem = `The run ${shortId(recorded.run.id)} has no measure "${name}", only: ${measuresOf(recorded).join(", ")}.`;
+    throw new SmileyError(`${problem} Record it with: ${MEASURES[name].remedy}`, "not-found");
+  }
+  const changes = DERIVATIONS[name].derive(recorded);
+  const view = changes ? reweighed(recorded, { measure: measureNamed(name), ...changes }) : recorded;
+  views.set(recorded, known.set(name, view));
+  return view;
+}

@@ -1,0 +1,79 @@
+import { formatBytes, formatDuration } from "./format";
+import type { Amount, Weight } from "./units";
+
+export type Unit = "ms" | "bytes";
+
+interface MeasureFacts {
+  unit: Unit;
+  /** Heads a figure, as in "Busy time 1.20 s". */
+  title: string;
+  /** Follows a figure, as in "1.20 s busy". */
+  state: string;
+  /** How to get a run that has it. */
+  remedy: string;
+}
+
+const FACTS = {
+  busy: { unit: "ms", title: "Busy time", state: "busy", remedy: "smiley run app.js" },
+  live: { unit: "bytes", title: "Live memory", state: "live", remedy: "smiley run --memory app.js" },
+  alloc: {
+    unit: "bytes",
+    title: "Allocated memory",
+    state: "allocated",
+    remedy: "smiley run --allocations app.js",
+  },
+} satisfies Record<string, MeasureFacts>;
+
+export type MeasureName = keyof typeof FACTS;
+
+/** What a profile's weights are of. */
+export interface Measure {
+  name: MeasureName;
+  unit: Unit;
+}
+
+export const MEASURES: Readonly<Record<MeasureName, MeasureFacts>> = FACTS;
+/** A run's default is the first that it holds. */
+export const MEASURE_NAMES = Object.keys(FACTS) as [MeasureName, ...MeasureName[]];
+
+/** Those that arrive as `reading` records. The others are time, from slices. */
+export const READ_MEASURES = ["live", "alloc"] as const satisfies MeasureName[];
+export type ReadMeasure = (typeof READ_MEASURES)[number];
+
+export function measureNamed(name: MeasureName): Measure {
+  return { name, unit: MEASURES[name].unit };
+}
+
+export const BUSY = measureNamed("busy");
+
+interface UnitFacts {
+  /** How many whole weights make one of the unit. */
+  weights: number;
+  format(amount: Amount): string;
+  /** What there is more or less of. */
+  noun: string;
+  more: string;
+  less: string;
+}
+
+export const UNITS: Readonly<Record<Unit, UnitFacts>> = {
+  ms: { weights: 1000, format: formatDuration, noun: "time", more: "slower", less: "faster" },
+  bytes: { weights: 1, format: formatBytes, noun: "memory", more: "larger", less: "smaller" },
+};
+
+export function amountOf(weight: Weight, { unit }: Measure): Amount {
+  return weight / UNITS[unit].weights;
+}
+
+export function formatAmount(amount: Amount, { unit }: Measure): string {
+  return UNITS[unit].format(amount);
+}
+
+export function formatWeight(weight: Weight, measure: Measure): string {
+  return formatAmount(amountOf(weight, measure), measure);
+}
+
+/** JSON fields that name milliseconds, such as `selfMs`, are left out in any other unit. */
+export function inTimeOnly<Fields extends object>({ unit }: Measure, fields: Fields): Fields {
+  return unit === "ms" ? fields : ({} as Fields);
+}

@@ -2,27 +2,35 @@ import type { ComponentChildren, VNode } from "preact";
 import { useEffect, useRef, useState } from "preact/hooks";
 import { formatCount } from "../../../lib/model/format";
 import { useKeys } from "../shell/hooks";
+import { type Params, setParams, useRoute } from "../shell/route";
 
 const TYPING_PAUSE_MS = 150;
 
 export interface SearchBoxProps {
   /** Both its accessible name and its placeholder. */
   label: string;
-  value: string | undefined;
-  /** Called when typing pauses. */
-  onChange(value: string): void;
+  /** The URL's parameter that holds its text. It is set when typing pauses. */
+  param: string;
+  /** What a new text also sets, such as the page of a list. */
+  resets?: Params;
   onEnter?(value: string, event: KeyboardEvent): void;
 }
 
-/** The key `/` moves to it, and Escape clears it. */
-export function SearchBox({ label, value = "", onChange, onEnter }: SearchBoxProps): VNode {
+/** The key `/` moves to it, and Escape clears it. Back undoes a whole word at a time. */
+export function SearchBox({ label, param, resets, onEnter }: SearchBoxProps): VNode {
+  const value = useRoute().params[param] ?? "";
+  const word = useRef({ text: "" });
   const input = useRef<HTMLInputElement>(null);
   const timer = useRef<number | undefined>(undefined);
   // What is typed but not yet reported; otherwise the box shows `value`, so that Back changes it.
   const [draft, setDraft] = useState<string | null>(null);
   const report = (text: string): void => {
     clearTimeout(timer.current);
-    onChange(text);
+    const before = word.current.text;
+    const goesOn = text !== "" && before !== "" && (text.startsWith(before) || before.startsWith(text));
+    if (goesOn) word.current.text = text;
+    else word.current = { text };
+    setParams({ ...resets, [param]: text }, { gesture: word.current });
     setDraft(null);
   };
   useEffect(() => () => clearTimeout(timer.current), []);
@@ -41,11 +49,13 @@ export function SearchBox({ label, value = "", onChange, onEnter }: SearchBoxPro
         clearTimeout(timer.current);
         timer.current = window.setTimeout(() => report(text), TYPING_PAUSE_MS);
       }}
+      onFocus={() => (word.current = { text: "" })}
       onKeyDown={(event) => {
         if (event.key !== "Enter") return;
         const text = event.currentTarget.value;
         report(text);
-        onEnter?.(text, event);
+        word.current = { text: "" };
+        onEnter?.(text.trim(), event);
       }}
     />
   );

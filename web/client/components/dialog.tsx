@@ -8,8 +8,8 @@ export interface DialogProps {
   /** The text of the button that goes ahead. */
   action: string;
   danger?: boolean;
-  /** The dialog stays open, and shows the error, if this rejects. */
-  onConfirm(form: FormData): Promise<void>;
+  /** The dialog stays open, and shows the error, if this rejects. `cancelled` tells that it was closed meanwhile. */
+  onConfirm(form: FormData, cancelled: AbortSignal): Promise<void>;
   onClose(): void;
   children: ComponentChildren;
 }
@@ -19,20 +19,26 @@ export function Dialog({ title, action, danger, onConfirm, onClose, children }: 
   const dialog = useRef<HTMLDialogElement>(null);
   const [busy, setBusy] = useState(false);
   const [error, setError] = useState<string | null>(null);
+  const cancel = useRef(new AbortController());
   useLayoutEffect(() => {
     dialog.current?.showModal();
-    dialog.current?.querySelector("input")?.select();
+    dialog.current?.querySelector<HTMLInputElement>("input:not([type])")?.select();
+    return () => cancel.current.abort();
   }, []);
-  const close = (): void => dialog.current?.close();
+  const close = (): void => {
+    cancel.current.abort();
+    dialog.current?.close();
+  };
   const confirm = (form: HTMLFormElement): void => {
     setBusy(true);
-    onConfirm(new FormData(form)).then(close, (failure: unknown) => {
+    setError(null);
+    onConfirm(new FormData(form), cancel.current.signal).then(close, (failure: unknown) => {
       setError(messageOf(failure));
       setBusy(false);
     });
   };
   return (
-    <dialog ref={dialog} aria-label={title} onClose={onClose}>
+    <dialog ref={dialog} aria-label={title} onCancel={() => cancel.current.abort()} onClose={onClose}>
       <form
         class="stack"
         aria-busy={busy}

@@ -23,7 +23,8 @@ export const httpSource: DataSource = {
         headers: { "content-type": "application/json" },
         body: JSON.stringify({ label }),
       }),
-    delete: (run) => request(`runs/${encodeURIComponent(run)}`, { method: "DELETE" }),
+    delete: (run, force) =>
+      request(`runs/${encodeURIComponent(run)}${queryString({ force })}`, { method: "DELETE" }),
     import: (file) =>
       request(`runs${queryString({ name: file.name })}`, {
         method: "POST",

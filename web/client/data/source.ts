@@ -5,7 +5,8 @@ import type { ReportContents } from "../../../lib/analysis/report/embed";
 /** What changes the database. Only a server offers it. */
 export interface RunEditor {
   relabel(run: string, label: string | null): Promise<void>;
-  delete(run: string): Promise<void>;
+  /** `force` also deletes a run that is still marked as running. */
+  delete(run: string, force: boolean): Promise<void>;
   import(file: File): Promise<{ id: string; added: boolean }[]>;
 }
 

@@ -62,8 +62,7 @@ export function Toolbar({ orders, graph, onNextMatch, children }: Props): JSX.El
         <span role="status">{graph && searchSummary(graph)}</span>
         <SearchBox
           label="Search functions"
-          value={params.search}
-          onChange={(search) => setParams({ search }, { replace: Boolean(params.search && search) })}
+          param="search"
           onEnter={(text, event) => text !== "" && onNextMatch(event.shiftKey ? -1 : 1)}
         />
         <KeyList keys={KEYS} />

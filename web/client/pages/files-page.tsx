@@ -49,11 +49,7 @@ export function FilesPage(): VNode {
             )}
             <div class="files">
               <div class="stack file-side">
-                <SearchBox
-                  label="Filter files"
-                  value={filter}
-                  onChange={(text) => setParams({ filter: text }, { replace: true })}
-                />
+                <SearchBox label="Filter files" param="filter" />
                 <SelectionControls />
                 <FileIndex list={list} shown={shown} />
               </div>

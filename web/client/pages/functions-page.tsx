@@ -18,16 +18,11 @@ const GROUPINGS = [
 export function FunctionsPage(): VNode {
   const { sort, filter, own, by = "function", offset } = useRoute().params;
   const view = useView("functions", { ...useSelection(), sort, filter, own, by, offset, limit: PAGE_SIZE });
-  const narrow = (changes: Params, replace = false): void =>
-    setParams({ ...changes, offset: undefined }, { replace });
+  const narrow = (changes: Params): void => setParams({ ...changes, offset: undefined });
   return (
     <>
       <div class="toolbar">
-        <SearchBox
-          label="Filter by name, file or package"
-          value={filter}
-          onChange={(text) => narrow({ filter: text }, true)}
-        />
+        <SearchBox label="Filter by name, file or package" param="filter" resets={{ offset: undefined }} />
         <Segmented label="Rows" value={by} options={GROUPINGS} onChange={(value) => narrow({ by: value })} />
         <Toggle checked={own === "1"} onChange={(checked) => narrow({ own: checked })}>
           Only my code

@@ -1,6 +1,7 @@
 import type { VNode } from "preact";
 import { useEffect, useRef, useState } from "preact/hooks";
 import { messageOf } from "../../../lib/model/errors";
+import { plural } from "../../../lib/model/format";
 import { shortId } from "../../../lib/model/run";
 import { Notice } from "../components/states";
 import { useSource } from "../data/source";
@@ -16,6 +17,7 @@ export interface Importer {
   uploads: Upload[];
   dragging: boolean;
   start(files: File[]): Promise<void>;
+  dismiss(): void;
 }
 
 /** Imports files that are chosen, or dropped anywhere on the page, one after another. */
@@ -25,7 +27,9 @@ export function useImporter(onImported: () => void): Importer {
   const [dragging, setDragging] = useState(false);
   const start = async (files: File[]): Promise<void> => {
     const started = files.map(({ name }): Upload => ({ name }));
-    setUploads((earlier) => [...earlier.filter((upload) => !upload.runs && !upload.error), ...started]);
+    // A refusal stays until it is dismissed: more files may be dropped before it has been read.
+    const stays = ({ name, runs }: Upload): boolean => !runs && !files.some((file) => file.name === name);
+    setUploads((earlier) => [...earlier.filter(stays), ...started]);
     for (const [index, file] of files.entries()) {
       const outcome = await editor?.import(file).then(
         (runs) => ({ runs }),
@@ -49,7 +53,8 @@ export function useImporter(onImported: () => void): Importer {
     for (const name of events) addEventListener(name, onDrag);
     return () => events.forEach((name) => removeEventListener(name, onDrag));
   }, [editor, onImported]);
-  return { uploads, dragging, start };
+  const dismiss = (): void => setUploads((all) => all.filter(({ error }) => error === undefined));
+  return { uploads, dragging, start, dismiss };
 }
 
 export function ImportButton({ importer }: { importer: Importer }): VNode {
@@ -73,22 +78,55 @@ export function ImportButton({ importer }: { importer: Importer }): VNode {
   );
 }
 
-export function ImportStatus({ importer }: { importer: Importer }): VNode {
+function Progress({ uploads }: { uploads: Upload[] }): VNode | null {
+  const waiting = uploads.filter(({ runs, error }) => !runs && error === undefined);
+  const done = uploads.flatMap(({ name, runs }) => (runs ? [{ name, runs }] : []));
+  if (waiting.length > 0)
+    return (
+      <Notice>
+        Importing {waiting[0].name}…
+        {waiting.length > 1 && ` ${plural(waiting.length - 1, "more file")} to go.`}
+      </Notice>
+    );
+  if (done.length === 0) return null;
+  const added = done.filter(({ runs }) => runs.some((run) => run.added));
+  const named = (some: typeof done): string =>
+    some.length === 1 ? some[0].name : plural(some.length, "file");
+  const known = done.filter((upload) => !added.includes(upload));
+  const newest = (added.at(-1) ?? done[0]).runs.at(0);
+  return (
+    <Notice>
+      {added.length > 0 && `Imported ${named(added)}. `}
+      {known.length > 0 && `${named(known)} ${known.length === 1 ? "is" : "are"} here already. `}
+      {newest && <a href={runHref(newest.id)}>Open run {shortId(newest.id)}</a>}
+    </Notice>
+  );
+}
+
+/** Refusals come first, each with its reason, and all that went well takes one line. */
+export function ImportStatus({ importer: { uploads, dragging, dismiss } }: { importer: Importer }): VNode {
+  const box = useRef<HTMLDivElement>(null);
+  const refusals = uploads.flatMap(({ name, error }) =>
+    error === undefined ? [] : [error.includes(name) ? error : `${name}: ${error}`],
+  );
+  // Files can be dropped far down the list.
+  useEffect(
+    () => box.current?.querySelector(".notice")?.scrollIntoView({ block: "nearest" }),
+    [refusals.length],
+  );
   return (
     <>
-      {importer.dragging && <div class="drop-target">Drop to import</div>}
-      <div class="loaded" role="status">
-        {importer.uploads.map(({ name, runs, error }) => {
-          if (error !== undefined)
-            return <Notice kind="error">{error.includes(name) ? error : `${name}: ${error}`}</Notice>;
-          if (runs === undefined) return <Notice>Importing {name}…</Notice>;
-          return (
-            <Notice>
-              {runs.some(({ added }) => added) ? `Imported ${name}.` : `${name} is here already.`}
-              {runs.length > 0 && [" ", <a href={runHref(runs[0].id)}>Open run {shortId(runs[0].id)}</a>]}
-            </Notice>
-          );
-        })}
+      {dragging && <div class="drop-target">Drop to import</div>}
+      <div class="loaded" role="status" ref={box}>
+        {refusals.length > 0 && (
+          <Notice kind="error">
+            {refusals.join("\n")}
+            <button type="button" onClick={dismiss}>
+              Dismiss
+            </button>
+          </Notice>
+        )}
+        <Progress uploads={uploads} />
       </div>
     </>
   );

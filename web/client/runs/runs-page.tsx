@@ -4,13 +4,14 @@ import { formatCommand, formatDuration, plural } from "../../../lib/model/format
 import { type Run, shortId } from "../../../lib/model/run";
 import { Pager, SearchBox } from "../components/controls";
 import { Commit, Outcome, Started } from "../components/run-facts";
-import { Empty, Loaded } from "../components/states";
+import { Empty, Loaded, Notice } from "../components/states";
 import { type Column, Table } from "../components/table";
 import { usePolling, useView } from "../data/use-view";
 import { useTitle } from "../shell/hooks";
 import { hrefWith, pageHref, runHref, setParams, useRoute } from "../shell/route";
-import { DeleteDialog, RelabelDialog } from "./edit-dialogs";
+import { DeleteDialog, type EditOutcome, RelabelDialog } from "./edit-dialogs";
 import { ImportButton, ImportStatus, useImporter } from "./importer";
+import { baseFirst } from "./sides";
 import "./runs.css";
 
 const PAGE_SIZE = 50;
@@ -23,15 +24,17 @@ interface Edit {
 
 export function RunsPage(): VNode {
   const { search, label, offset, pick } = useRoute().params;
-  const view = useView("runs", { search, label, offset, pick, limit: PAGE_SIZE });
+  const view = useView("runs", { search: search?.trim(), label, offset, pick, limit: PAGE_SIZE });
   const importer = useImporter(view.reload);
   const [edit, setEdit] = useState<Edit | null>(null);
   const picks = pick?.split(",") ?? [];
   const setPicks = (ids: string[]): void => setParams({ pick: ids.join() }, { replace: true });
-  const endEdit = (): void => {
-    setEdit(null);
+  const [outcome, setOutcome] = useState<EditOutcome | null>(null);
+  const onOutcome = (ended: EditOutcome): void => {
+    setOutcome(ended);
     view.reload();
   };
+  const editing = edit && { runs: edit.runs, onOutcome, onClose: () => setEdit(null) };
   usePolling(view, LIVE_UPDATE_MS);
   useTitle("Runs");
   return (
@@ -40,8 +43,8 @@ export function RunsPage(): VNode {
         <h1>Runs</h1>
         <SearchBox
           label="Search label, command, commit or id"
-          value={search}
-          onChange={(text) => setParams({ search: text, offset: undefined }, { replace: true })}
+          param="search"
+          resets={{ offset: undefined }}
         />
         {label && (
           <button
@@ -58,13 +61,28 @@ export function RunsPage(): VNode {
         <ImportButton importer={importer} />
       </div>
       <ImportStatus importer={importer} />
+      {outcome && (
+        <div class="edit-outcome" role="status">
+          <Notice kind={outcome.isWhole ? "info" : "warning"}>
+            {outcome.text}
+            <button type="button" onClick={() => setOutcome(null)}>
+              Dismiss
+            </button>
+          </Notice>
+        </div>
+      )}
       <Loaded view={view}>
         {({ runs, total, picked }) =>
           total === 0 ? (
             <NoRuns filtered={Boolean(search || label)} />
           ) : (
             <div class="panel runs">
-              <PickBar total={total} picked={picked} onEdit={setEdit} onClear={() => setPicks([])} />
+              <PickBar
+                total={total}
+                picked={baseFirst(picked)}
+                onEdit={setEdit}
+                onClear={() => setPicks([])}
+              />
               <div class="panel-flush">
                 <Table
                   label="Runs"
@@ -85,14 +103,7 @@ export function RunsPage(): VNode {
           )
         }
       </Loaded>
-      {edit?.kind === "relabel" && <RelabelDialog runs={edit.runs} onClose={endEdit} />}
-      {edit?.kind === "delete" && (
-        <DeleteDialog
-          runs={edit.runs}
-          onClose={endEdit}
-          onDeleted={() => setPicks(picks.filter((id) => !edit.runs.some((run) => run.id === id)))}
-        />
-      )}
+      {editing && (edit.kind === "relabel" ? <RelabelDialog {...editing} /> : <DeleteDialog {...editing} />)}
     </>
   );
 }
@@ -116,7 +127,7 @@ function NoRuns({ filtered }: { filtered: boolean }): VNode {
 
 interface PickBarProps {
   total: number;
-  /** Oldest first, which makes the older one the base of a comparison. */
+  /** The base of a comparison first. */
   picked: Run[];
   onEdit(edit: Edit): void;
   onClear(): void;
@@ -130,7 +141,7 @@ function PickBar({ total, picked, onEdit, onClear }: PickBarProps): VNode {
   const labels = [...new Set(picked.map((run) => run.label))];
   const byLabel = labels.length === 2 && !labels.includes(null);
   return (
-    <div class="panel-head">
+    <div class="panel-head picking">
       <div class="toolbar pick-bar">
         <span>
           {picked.length} ticked{picked.length === 1 && ". Tick another to compare."}
@@ -139,7 +150,7 @@ function PickBar({ total, picked, onEdit, onClear }: PickBarProps): VNode {
           <a
             class="button primary"
             href={pageHref("compare", { base: labels[0], head: labels[1] })}
-            title="All runs of each label"
+            title={`All runs of each label: ${labels.join(" → ")}`}
           >
             <span>Compare labels {labels.join(" → ")}</span>
           </a>

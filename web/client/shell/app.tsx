@@ -9,8 +9,10 @@ import { useEffect, useErrorBoundary, useRef } from "preact/hooks";
 import { messageOf } from "../../../lib/model/errors";
 import { Empty, Notice } from "../components/states";
 import { type DataSource, SourceContext, useSource } from "../data/source";
+import { startCutText } from "./cut-text";
 import type { Page } from "./page";
 import { DATABASE_PAGES, RUN_PAGES, tabOf } from "./pages";
+import { startPlaces } from "./places";
 import { ReportLimits, ReportSummary } from "./report-limits";
 import { navigate, pageHref, parseRoute, runHref, useRoute } from "./route";
 import { RunFrame } from "./run-frame";
@@ -18,6 +20,8 @@ import { chooseTheme, startTheme, useTheme } from "./theme";
 
 export function startApp(source: DataSource): void {
   startTheme();
+  startPlaces();
+  startCutText();
   const { run, page } = parseRoute(location.hash);
   // A tab that is reloaded after its file was written anew still names the old run, and that run's functions and steps.
   if (source.report && (run === null || !source.report.holds(run)))

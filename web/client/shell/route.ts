@@ -1,5 +1,6 @@
 import { useEffect, useMemo, useState } from "preact/hooks";
 import { percentDecoded } from "../../../lib/model/url";
+import { enterEntry, newEntry } from "./places";
 
 /** Parameters to put in a URL or a request. Empty, false and missing ones are left out. */
 export type Params = Readonly<Record<string, string | number | boolean | null | undefined>>;
@@ -12,8 +13,10 @@ export interface Route {
 }
 
 export interface NavigateOptions {
-  /** Adds no history entry: for typing and dragging, where Back should skip the steps between. */
+  /** Adds no history entry: for a change that Back need not undo. */
   replace?: boolean;
+  /** Changes in a row that give the same object, as the letters of one word do, are one step for Back. */
+  gesture?: object;
 }
 
 const ROUTE_CHANGED = "smiley:route";
@@ -52,10 +55,16 @@ export function hrefWith(changes: Params): string {
   return run === null ? pageHref(page, merged) : runHref(run, page, merged);
 }
 
-export function navigate(href: string, { replace = false }: NavigateOptions = {}): void {
+/** The gesture that made the newest entry, and where it has got to. */
+let last: { gesture: object | undefined; hash: string } | undefined;
+
+export function navigate(href: string, { replace = false, gesture }: NavigateOptions = {}): void {
   if (href === location.hash) return;
-  if (replace) history.replaceState(null, "", href);
-  else history.pushState(null, "", href);
+  const continues = gesture !== undefined && gesture === last?.gesture && location.hash === last.hash;
+  if (replace || continues) history.replaceState(history.state, "", href);
+  else history.pushState(newEntry(), "", href);
+  last = { gesture, hash: location.hash };
+  enterEntry();
   dispatchEvent(new Event(ROUTE_CHANGED));
 }
 

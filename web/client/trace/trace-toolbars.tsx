@@ -120,7 +120,7 @@ export function FilterBar({ outline }: { outline: TraceOutline }): VNode {
 export function StepBar({ stepper }: { stepper: Stepper }): VNode {
   const { search } = useRoute().params;
   const find = (backward: boolean, text = search): void => {
-    if (text) stepper.move("search", backward, text);
+    if (text?.trim()) stepper.move("search", backward, text.trim());
   };
   useKeys({
     ...Object.fromEntries(
@@ -146,8 +146,7 @@ export function StepBar({ stepper }: { stepper: Stepper }): VNode {
       <div class="trace-find">
         <SearchBox
           label="Find a value"
-          value={search}
-          onChange={(text) => setParams({ search: text }, { replace: true })}
+          param="search"
           onEnter={(text, event) => find(event.shiftKey, text)}
         />
         <button

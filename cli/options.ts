@@ -1,8 +1,10 @@
-import { type Command, InvalidArgumentError } from "commander";
+import { type Command, InvalidArgumentError, Option } from "commander";
 import { messageOf } from "../lib/model/errors";
 import { parseDuration, parseSize, parseWholeNumber } from "../lib/model/quantities";
+import type { Schema } from "../lib/query/input";
+import { SELECTION } from "../lib/query/selection";
 
-export const RUN_HELP = "an id or its prefix, last, last~N, or a label";
+export { RUN_HELP } from "../lib/query/query";
 
 /** Lets commander name the option when `parse` refuses its value. */
 export function optionParser<Value>(parse: (text: string) => Value): (text: string) => Value {
@@ -28,12 +30,21 @@ export function collect(value: string, earlier: string[] = []): string[] {
   return [...earlier, value];
 }
 
+/** Adds an option for each parameter of a query. */
+export function withInput(command: Command, schema: Schema): Command {
+  for (const [name, { help, placeholder, parse, json, excludes = [] }] of Object.entries(schema)) {
+    const flag = `--${name.replace(/[A-Z]/g, (letter) => `-${letter.toLowerCase()}`)}`;
+    const option = new Option(placeholder ? `${flag} <${placeholder}>` : flag, help).conflicts(excludes);
+    if (json.enum) option.choices(json.enum);
+    else if (placeholder) option.argParser(optionParser(parse));
+    command.addOption(option);
+  }
+  return command;
+}
+
 /** Adds the options that fill a `Selection`. */
 export function withSelectionOptions(command: Command): Command {
-  return command
-    .option("--thread <id>", "only this thread (see: smiley threads)")
-    .option("--since <time>", "only samples from this long after the start, such as 2s", duration)
-    .option("--until <time>", "only samples before this long after the start", duration);
+  return withInput(command, SELECTION);
 }
 
 export function withExamples(command: Command, examples: string[]): Command {

@@ -1,6 +1,5 @@
 import type { Command } from "commander";
-import { SmileyError } from "../../lib/model/errors";
-import { shortId } from "../../lib/model/run";
+import { deleteRuns } from "../../lib/api/delete";
 import { withDatabase } from "../database";
 import { type Io, printJson, printLines } from "../io";
 import { RUN_HELP, withExamples } from "../options";
@@ -17,16 +16,8 @@ export function define(command: Command, io: Io): void {
     .option("--json", "print the removed ids as JSON")
     .action((references: string[], { force, json }: { force?: boolean; json?: boolean }) =>
       withDatabase(command, io, {}, (database) => {
-        const named = references.map((reference) => database.open(reference).run);
-        const runs = [...new Map(named.map((run) => [run.id, run])).values()];
-        const live = runs.find((run) => run.status === "running");
-        if (live && !force)
-          throw new SmileyError(
-            `The run ${shortId(live.id)} is still being recorded. Stop it, or add --force.`,
-          );
-        const ids = runs.map((run) => run.id);
-        database.delete(...ids);
-        if (json) return printJson(io, { deleted: ids });
+        const runs = deleteRuns(database, references, { force });
+        if (json) return printJson(io, { deleted: runs.map((run) => run.id) });
         const screen = screenOf(io, "stderr");
         const narrower = { ...screen, width: screen.width - "Deleted: ".length };
         printLines(

@@ -2,7 +2,9 @@ import { resolve } from "node:path";
 import type { Command } from "commander";
 import { writeOutput } from "../../lib/api/export-file";
 import { type FlameOptions, flameFormatOf, renderFlame, shapeParams } from "../../lib/api/flame";
+import type { MeasureName } from "../../lib/model/measure";
 import type { StoredRun } from "../../lib/model/stored-run";
+import { openRun } from "../../lib/query/query";
 import { selectedRange, selectedThreads, selectedTotals } from "../../lib/query/selection";
 import { summaryOf } from "../../lib/query/stats";
 import { databasePath, withDatabase } from "../database";
@@ -12,6 +14,7 @@ import { warn } from "../terminal/screen";
 import { printable } from "../terminal/text";
 
 interface Options extends FlameOptions {
+  measure?: MeasureName;
   output?: string;
   open: boolean;
 }
@@ -52,7 +55,7 @@ async function writeFile(
   const format = flameFormatOf(file);
   const { text, warnings } = await withDatabase(command, io, {}, (database) =>
     database.snapshot(() => {
-      const stored = database.open(reference);
+      const stored = openRun(database, { ...options, run: reference });
       const { warnings } = summaryOf(stored, selectedTotals(stored, options), options);
       return { text: renderFlame(stored, format, options), warnings };
     }),
@@ -66,8 +69,9 @@ async function writeFile(
 function routeTo(stored: StoredRun, options: Options): string {
   selectedThreads(stored, options);
   selectedRange(stored, options);
-  const { thread, since, until } = options;
+  const { measure, thread, since, until } = options;
   const query = new URLSearchParams({
+    ...(measure !== undefined && { measure }),
     ...(thread !== undefined && { thread }),
     ...(since !== undefined && { since: `${Number(since.toFixed(3))}ms` }),
     ...(until !== undefined && { until: `${Number(until.toFixed(3))}ms` }),
@@ -77,7 +81,7 @@ function routeTo(stored: StoredRun, options: Options): string {
 }
 
 async function openPage(command: Command, io: Io, reference: string, options: Options): Promise<void> {
-  const route = await withDatabase(command, io, {}, (database) => routeTo(database.open(reference), options));
+  const route = await withDatabase(command, io, {}, (database) => routeTo(openRun(database, { ...options, run: reference }), options));
   const { serveUntilStopped } = await import("../serve");
   const database = databasePath(command, io);
   await serveUntilStopped(io, { database, host: "127.0.0.1", port: 0, open: options.open, route });

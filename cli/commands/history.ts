@@ -1,13 +1,14 @@
 import type { Command } from "commander";
-import { type FunctionHistory, type HistoryOptions, type HistoryPoint, history } from "../../lib/api/compare";
 import { formatDuration, plural } from "../../lib/model/format";
 import { commitText, shortId } from "../../lib/model/run";
+import type { FunctionHistory, HistoryPoint } from "../../lib/query/compare/history";
 import { type Measure, measureText } from "../../lib/query/compare/presentation";
-import { withDatabase } from "../database";
-import { type Io, printJson, printLines } from "../io";
-import { wholeNumber, withExamples } from "../options";
+import { history } from "../../lib/query/queries/history";
+import type { Io } from "../io";
+import { withExamples } from "../options";
+import { defineQuery } from "../query";
 import { localTime } from "../terminal/runs";
-import { type Screen, screenOf } from "../terminal/screen";
+import type { Screen } from "../terminal/screen";
 import { filledColumns } from "../terminal/stats-table";
 import { type Column, renderTable } from "../terminal/table";
 import { printable } from "../terminal/text";
@@ -21,23 +22,13 @@ const MEASURES: [title: string, Measure][] = [
 ];
 
 export function define(command: Command, io: Io): void {
-  command
-    .description("Follow one function's time and calls across runs and commits, oldest first.")
-    .argument("<fn>", "a name (parse, Parser.parse) or a place (lib/parser.js:12)")
-    .option("--label <label>", "only runs with this label")
-    .option(
-      "--limit <runs>",
-      `how many of the newest runs (default: ${TABLE_ROWS}; all with --json)`,
-      wholeNumber(1),
-    )
-    .option("--json", "print JSON")
-    .action((fn: string, { label, limit, json }: HistoryOptions & { json?: boolean }) =>
-      withDatabase(command, io, {}, (database) => {
-        const found = history(database, fn, { label, limit: limit ?? (json ? undefined : TABLE_ROWS) });
-        if (json) printJson(io, found);
-        else printLines(io.stdout, historyLines(found, screenOf(io, "stdout")));
-      }),
-    );
+  defineQuery(command.argument("<function>", history.input.function.help), io, history, {
+    rows: TABLE_ROWS,
+    answer(library, options) {
+      const found = history.answer(library, options);
+      return { json: found, text: (screen) => historyLines(found, screen) };
+    },
+  });
   withExamples(command, [
     "smiley history Parser.parse",
     "smiley history lib/parser.js:12 --label nightly --limit 100",

@@ -1,41 +1,39 @@
 import type { Command } from "commander";
 import { formatCommand, formatCount, formatDuration } from "../../lib/model/format";
 import { type Run, commitText, shortId } from "../../lib/model/run";
-import type { RunFilter } from "../../lib/model/stored-run";
-import { runJson } from "../../lib/query/run-json";
-import { withDatabase } from "../database";
-import { type Io, printJson, printLines } from "../io";
-import { wholeNumber, withExamples } from "../options";
+import { list } from "../../lib/query/queries/runs";
+import type { Io } from "../io";
+import { withExamples } from "../options";
+import { defineQuery } from "../query";
 import { localTime, paintStatus } from "../terminal/runs";
-import { type Screen, screenOf } from "../terminal/screen";
+import type { Screen } from "../terminal/screen";
 import { filledColumns } from "../terminal/stats-table";
 import { type Column, renderTable } from "../terminal/table";
 
 const TABLE_ROWS = 30;
 
 export function define(command: Command, io: Io): void {
-  command
-    .description("List the stored runs, newest first. A + marks a commit with uncommitted changes.")
-    .option("--label <label>", "only runs with this label")
-    .option("--search <text>", "only runs whose id, label, command or commit holds this text")
-    .option("--limit <rows>", `how many runs (default: ${TABLE_ROWS}; all with --json)`, wholeNumber(1))
-    .option("--json", "print JSON")
-    .action(({ json, label, search, limit }: RunFilter & { json?: boolean }) =>
-      withDatabase(command, io, {}, (database) => {
-        const runs = database.runs({ label, search, limit: limit ?? (json ? undefined : TABLE_ROWS) });
-        if (json) return printJson(io, runs.map(runJson));
-        if (runs.length === 0) {
-          const filtered = label !== undefined || search !== undefined;
-          return printLines(io.stderr, [
-            filtered ? "No runs match." : "No runs. Record one: smiley run app.js",
-          ]);
-        }
-        const screen = screenOf(io, "stdout");
-        printLines(io.stdout, renderTable(filledColumns(columns(screen), runs), runs, screen));
-        const hidden = database.countRuns({ label, search }) - runs.length;
-        if (hidden > 0) printLines(io.stderr, [`… and ${formatCount(hidden)} older. See them with --limit.`]);
-      }),
-    );
+  command.description(`${list.about} A + marks a commit with uncommitted changes.`);
+  defineQuery(command, io, list, {
+    rows: TABLE_ROWS,
+    answer(library, { label, search, offset = 0, limit }) {
+      const runs = list.answer(library, { label, search, offset, limit });
+      const hidden = library.countRuns({ label, search }) - offset - runs.length;
+      const filtered = label !== undefined || search !== undefined || offset > 0;
+      const none = filtered ? "No runs match." : "No runs. Record one: smiley run app.js";
+      return {
+        json: runs,
+        text: (screen) =>
+          runs.length === 0 ? [] : renderTable(filledColumns(columns(screen), runs), runs, screen),
+        aside:
+          runs.length === 0
+            ? none
+            : hidden > 0
+              ? `… and ${formatCount(hidden)} older. See them with --limit.`
+              : undefined,
+      };
+    },
+  });
   withExamples(command, ["smiley list", "smiley list --label before --json"]);
 }
 

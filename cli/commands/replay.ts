@@ -5,11 +5,12 @@ import { SourceText } from "../../lib/analysis/trace/source-text";
 import { projectPath } from "../../lib/host/project";
 import { formatCount } from "../../lib/model/format";
 import type { StoredRun } from "../../lib/model/stored-run";
+import { TRACE_PART } from "../../lib/query/queries/replay";
 import { type TraceOptions, selectedTraces, traceBatches } from "../../lib/query/trace/read";
 import type { ThreadTrace } from "../../lib/query/trace/thread-trace";
 import { withDatabase } from "../database";
 import type { Io } from "../io";
-import { RUN_HELP, wholeNumber, withExamples } from "../options";
+import { RUN_HELP, withExamples, withInput } from "../options";
 import { screenOf, warn } from "../terminal/screen";
 import { printable } from "../terminal/text";
 import { withStepOptions } from "../terminal/trace/options";
@@ -26,16 +27,8 @@ export function define(command: Command, io: Io): void {
       "Print a run's trace: each call with its arguments, each statement with the variables that it changed, " +
         "and each result and exception. The first column numbers the steps.",
     )
-    .argument("[run]", RUN_HELP, "last")
-    .option("--thread <id>", "only this thread (default: each in turn; see: smiley threads)")
-    .option("--from <seq>", "start at this step", wholeNumber())
-    .option("--limit <steps>", "stop after this many steps", wholeNumber(1))
-    .option(
-      "--call <seq>",
-      "follow the call that starts at this step, with the calls it makes",
-      wholeNumber(),
-    );
-  withStepOptions(command).action((reference: string, options: ReplayOptions) =>
+    .argument("[run]", RUN_HELP, "last");
+  withStepOptions(withInput(command, TRACE_PART)).action((reference: string, options: ReplayOptions) =>
     withDatabase(command, io, { create: false }, (database) => replay(database.open(reference), options, io)),
   );
   withExamples(command, [

@@ -2,28 +2,18 @@ import type { Command } from "commander";
 import { formatCommand, formatCount, formatDuration, plural } from "../../lib/model/format";
 import type { Thread } from "../../lib/model/run";
 import type { StoredRun } from "../../lib/model/stored-run";
-import { runJson } from "../../lib/query/run-json";
-import { withDatabase } from "../database";
-import { type Io, printJson, printLines } from "../io";
-import { RUN_HELP, withExamples } from "../options";
+import { show } from "../../lib/query/queries/runs";
+import type { Io } from "../io";
+import { withExamples } from "../options";
+import { defineRunQuery } from "../query";
 import { localTime, outcomeText, paintStatus } from "../terminal/runs";
-import { type Screen, screenOf } from "../terminal/screen";
+import type { Screen } from "../terminal/screen";
 import { printable, printableLines, wrap } from "../terminal/text";
 
 const NAME_WIDTH = 10;
 
 export function define(command: Command, io: Io): void {
-  command
-    .description("Show what a run recorded, where, and how it ended.")
-    .argument("[run]", RUN_HELP, "last")
-    .option("--json", "print JSON")
-    .action((reference: string, { json }: { json?: boolean }) =>
-      withDatabase(command, io, {}, (database) => {
-        const stored = database.open(reference);
-        if (json) printJson(io, { ...runJson(stored.run), notes: stored.notes() });
-        else printLines(io.stdout, describe(stored, screenOf(io, "stdout")));
-      }),
-    );
+  defineRunQuery(command, io, show, (_, { stored, screen }) => describe(stored, screen));
   withExamples(command, ["smiley show", "smiley show last~1 --json"]);
 }
 

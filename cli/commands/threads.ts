@@ -1,11 +1,11 @@
 import type { Command } from "commander";
 import { formatCount, formatDuration } from "../../lib/model/format";
-import { type ThreadRow, threadRows } from "../../lib/query/threads";
-import { withDatabase } from "../database";
-import { type Io, printJson, printLines } from "../io";
-import { RUN_HELP, withExamples } from "../options";
+import { threads } from "../../lib/query/queries/runs";
+import type { ThreadRow } from "../../lib/query/threads";
+import type { Io } from "../io";
+import { withExamples } from "../options";
+import { defineRunQuery } from "../query";
 import { runHeading } from "../terminal/runs";
-import { screenOf } from "../terminal/screen";
 import { filledColumns } from "../terminal/stats-table";
 import { type Column, renderTable } from "../terminal/table";
 
@@ -27,24 +27,12 @@ const COLUMNS: Column<ThreadRow>[] = [
 ];
 
 export function define(command: Command, io: Io): void {
-  command
-    .description(
-      "List a run's processes and worker threads. Other commands take the first column as --thread.",
-    )
-    .argument("[run]", RUN_HELP, "last")
-    .option("--json", "print JSON")
-    .action((reference: string, { json }: { json?: boolean }) =>
-      withDatabase(command, io, {}, (database) => {
-        const stored = database.open(reference);
-        const rows = threadRows(stored);
-        if (json) return printJson(io, rows);
-        const screen = screenOf(io, "stdout");
-        const table =
-          rows.length === 0
-            ? ["No Node process was recorded."]
-            : renderTable(filledColumns(COLUMNS, rows), rows, screen);
-        printLines(io.stdout, [runHeading(stored.run, screen), "", ...table]);
-      }),
-    );
+  defineRunQuery(command, io, threads, (rows, { stored, screen }) => [
+    runHeading(stored.run, screen),
+    "",
+    ...(rows.length === 0
+      ? ["No Node process was recorded."]
+      : renderTable(filledColumns(COLUMNS, rows), rows, screen)),
+  ]);
   withExamples(command, ["smiley threads", "smiley threads last~1 --json"]);
 }

@@ -20,7 +20,7 @@ function heading(what: string, row: StatsRow, { colors }: Screen): string[] {
 }
 
 export function neighbourLines(
-  detail: FunctionDetail,
+  detail: Omit<FunctionDetail, "callers" | "callees">,
   side: "Callers" | "Callees",
   rows: Neighbour[],
   screen: Screen,

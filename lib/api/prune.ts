@@ -1,8 +1,9 @@
 import { SmileyError } from "../model/errors";
+import { parseSize } from "../model/quantities";
 import type { Run } from "../model/run";
 import { type Milliseconds, toMilliseconds } from "../model/units";
+import { amount, checkInput, flag, refuse, text, time, whole } from "../query/input";
 import type { Database } from "../store/database";
-import { TEXT, amountOf, checked, oneOf, wholeFrom } from "./check-arguments";
 
 /** A remote run stays `running` if its sender never comes back. After this long a silence it may go. */
 const ABANDONED_AFTER: Milliseconds = 86_400_000;
@@ -22,17 +23,19 @@ export interface PruneOptions {
 }
 
 const RULES = {
-  olderThan: amountOf("milliseconds"),
-  keep: wholeFrom(0),
-  maxSize: amountOf("bytes"),
-  label: TEXT,
-  dryRun: oneOf([true, false]),
+  olderThan: time(),
+  keep: whole(),
+  maxSize: amount("bytes", parseSize),
+  label: text(),
+  dryRun: flag(),
 };
 
 /** Also refuses an unknown option: a misspelt `label` or `dryRun` would remove runs that were meant to stay. */
 export function checkedForPruning(options: PruneOptions = {}): PruneOptions {
   const unknown = Object.keys(options).find((name) => !Object.hasOwn(RULES, name));
-  if (unknown === undefined) return checked(options, RULES);
+  const empty = Object.entries(options).find(([, value]) => value === null);
+  if (empty) refuse(`The option ${empty[0]}`, "given or left out", null);
+  if (unknown === undefined) return checkInput(RULES, options);
   throw new SmileyError(`prune has no option ${unknown}. It has: ${Object.keys(RULES).join(", ")}.`, "usage");
 }
 

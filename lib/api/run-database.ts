@@ -1,30 +1,28 @@
 import type { Step } from "../analysis/trace/step-json";
-import { SmileyError, messageOf } from "../model/errors";
-import { type Run, shortId } from "../model/run";
-import type { RunFilter, StoredRun } from "../model/stored-run";
+import { messageOf } from "../model/errors";
+import type { Run } from "../model/run";
+import type { RunFilter } from "../model/stored-run";
 import type { RunId } from "../model/units";
+import { type Input, type Schema, checkInput, refuse } from "../query/input";
+import { replay } from "../query/queries/replay";
+import { type Query, type RUN, type RunQuery, openRun } from "../query/query";
+import { LIBRARY_QUERIES, RUN_QUERIES } from "../query/registry";
 import { runJson } from "../query/run-json";
-import { GROUPINGS, SORTS, type Stats, type StatsOptions, statsOf } from "../query/stats";
-import { type ThreadRow, threadRows } from "../query/threads";
+import { SELECTION } from "../query/selection";
 import { type TraceOptions, readTrace } from "../query/trace/read";
 import { Database, type OpenOptions } from "../store/database";
 import { type BenchOptions, bench } from "../experiment/bench";
-import { amountOf, checked, oneOf, reference, wholeFrom } from "./check-arguments";
-import { type Comparison, type FunctionHistory, type HistoryOptions, compare, history } from "./compare";
+import type { Comparison, FunctionHistory, HistoryOptions } from "./compare";
+import { deleteRuns } from "./delete";
 import { type ExportOptions, type ExportedRun, exportRun } from "./export";
 import { type ImportOptions as AllImportOptions, type ImportedRun, importProfile } from "./import";
 import { type PruneOptions, checkedForPruning, prune } from "./prune";
 import { recoverRuns } from "./recover";
 
-const RULES = {
-  limit: wholeFrom(1),
-  offset: wholeFrom(0),
-  from: wholeFrom(0),
-  call: wholeFrom(0),
-  since: amountOf("milliseconds"),
-  until: amountOf("milliseconds"),
-  sort: oneOf(SORTS),
-  by: oneOf(GROUPINGS),
+type RunMethods = {
+  [Name in keyof typeof RUN_QUERIES]: (typeof RUN_QUERIES)[Name] extends RunQuery<infer S, infer Result>
+    ? (run?: string, options?: Omit<Input<S & typeof RUN>, "run">) => Result
+    : never;
 };
 
 export type ImportOptions = Pick<AllImportOptions, "label" | "sourceRoot" | "intervalUs">;
@@ -33,14 +31,12 @@ export type ImportOptions = Pick<AllImportOptions, "label" | "sourceRoot" | "int
  * A database of runs. Each method gives what the command of its name prints with `--json`.
  * A `run` is an id, a unique prefix of one, `last` (the default), `last~N` or a label.
  */
-export interface RunDatabase {
+export interface RunDatabase extends RunMethods {
   /** An absolute path. */
   readonly file: string;
   /** As `smiley list`: newest first. */
   runs(filter?: RunFilter): Run[];
   run(run?: string): Run;
-  threads(run?: string): ThreadRow[];
-  stats(run?: string, options?: StatsOptions): Stats;
   /** As `smiley replay`. Steps are read as they are taken, so a trace need not fit in memory. */
   trace(run?: string, options?: TraceOptions): IterableIterator<Step>;
   /** A label stands for all its runs. */
@@ -64,28 +60,33 @@ export async function openDatabase(file?: string, options?: OpenOptions): Promis
   await recoverRuns(database, (error) =>
     process.emitWarning(`A crashed recording cannot be stored yet: ${messageOf(error)}`),
   );
-  const open = (run: string): StoredRun => database.open(reference(run));
+  const ask = <S extends Schema, Result>(query: Query<S, Result>, input?: object): Result =>
+    database.snapshot(() => query.answer(database, checkInput(query.input, input)));
+  const runMethods = Object.entries<Query>(RUN_QUERIES).map(([name, query]) => [
+    name,
+    (run = "last", options?: object) => ask(query, { ...options, run: reference(run) }),
+  ]);
   return {
+    ...(Object.fromEntries(runMethods) as RunMethods),
     file: database.file,
-    runs: (filter) => database.runs(checked(filter, RULES)).map(runJson),
-    run: (run = "last") => runJson(open(run).run),
-    threads: (run = "last") => database.snapshot(() => threadRows(open(run))),
-    stats: (run = "last", options = {}) =>
-      database.snapshot(() => statsOf(open(run), checked(options, RULES))),
-    trace: (run = "last", options) => readTrace(open(run), checked(options, RULES)),
-    compare: (base, head) => compare(database, reference(base), reference(head)),
+    runs: (filter) => ask(LIBRARY_QUERIES.list, filter),
+    run: (run = "last") => runJson(database.open(reference(run)).run),
+    trace(run = "last", options) {
+      const input = checkInput(replay.input, { ...options, run: reference(run) });
+      return readTrace(openRun(database, input), input);
+    },
+    compare: (base, head) => ask(LIBRARY_QUERIES.compare, { base: reference(base), head: reference(head) }),
     bench: (options) => bench(database, options),
-    history: (fn, options) => history(database, fn, checked(options, RULES)),
+    history: (fn, options) => ask(LIBRARY_QUERIES.history, { ...options, function: fn }),
     import: (source, options) => importProfile(database, source, options),
     export: async (run, output, options) =>
-      exportRun(database, reference(run), output, checked(options, RULES)),
-    delete(run) {
-      const { id, status } = open(run).run;
-      if (status === "running") throw new SmileyError(`The run ${shortId(id)} is still being recorded.`);
-      database.delete(id);
-      return id;
-    },
+      exportRun(database, reference(run), output, { ...options, ...checkInput(SELECTION, options) }),
+    delete: (run) => deleteRuns(database, [reference(run)])[0].id,
     prune: (options) => prune(database, checkedForPruning(options)).map(runJson),
     close: () => database.close(),
   };
+}
+
+function reference(run: unknown): string {
+  return typeof run === "string" ? run : refuse("A run", "named by its id, its label or last", run);
 }

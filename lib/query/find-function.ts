@@ -4,16 +4,26 @@ import { type FunctionInfo, displayName } from "../model/function";
 import { shortId } from "../model/run";
 import type { StoredRun } from "../model/stored-run";
 import type { FunctionIndex } from "../model/units";
+import { required, text } from "./input";
 
 const CANDIDATES_SHOWN = 6;
 
-/** The one function meant by a name (`parse`, `Parser.parse`) or a place (`lib/parser.js:12`, with `:column`). */
-export function findFunction(stored: StoredRun, reference: string): FunctionIndex {
+export const FUNCTION = required(text("a name (parse, Parser.parse) or a place (lib/parser.js:12)", "fn"));
+
+/**
+ * The one function meant by a name (`parse`, `Parser.parse`) or a place (`lib/parser.js:12`, with `:column`).
+ * It never guesses between namesakes. A link from another run adds the file, and a line that may have moved since.
+ */
+export function findFunction(
+  stored: StoredRun,
+  reference: string,
+  { file, line }: { file?: string; line?: number } = {},
+): FunctionIndex {
   const functions = stored.functions();
   const totalOf = new Map(stored.totals().map((row) => [row.fn, row.total]));
   const hottestFirst = (test: (fn: FunctionInfo) => boolean): FunctionIndex[] =>
     [...functions.keys()]
-      .filter((fn) => test(functions[fn]))
+      .filter((fn) => (file === undefined || functions[fn].file === file) && test(functions[fn]))
       .toSorted((a, b) => (totalOf.get(b) ?? -1) - (totalOf.get(a) ?? -1));
 
   const tests = [
@@ -22,7 +32,9 @@ export function findFunction(stored: StoredRun, reference: string): FunctionInde
     isAt(reference),
   ];
   for (const test of tests) {
-    const found = hottestFirst(test);
+    const namesakes = hottestFirst(test);
+    const onLine = namesakes.filter((fn) => functions[fn].line === line);
+    const found = onLine.length > 0 ? onLine : namesakes;
     // A namesake that never ran is not what was meant.
     const ran = found.filter((fn) => totalOf.has(fn));
     if (found.length === 1 || ran.length === 1) return found[0];
@@ -48,7 +60,7 @@ export function findFunction(stored: StoredRun, reference: string): FunctionInde
 }
 
 /** `total` means `Cart.total`, but not a callback in it. */
-export function isMethodNamed(fn: FunctionInfo, name: string): boolean {
+function isMethodNamed(fn: FunctionInfo, name: string): boolean {
   return fn.name.endsWith(`.${name}`) && !fn.name.includes(" in ");
 }
 

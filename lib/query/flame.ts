@@ -1,18 +1,12 @@
-import {
-  FLAME_ORDERS,
-  type FlameFunction,
-  type FlameProfile,
-  type FlameRequest,
-  type Span,
-} from "../analysis/flame/types";
+import { FLAME_ORDERS, type FlameFunction, type FlameProfile, type Span } from "../analysis/flame/types";
 import { weigh } from "../analysis/totals";
 import { SmileyError } from "../model/errors";
 import type { Thread } from "../model/run";
 import type { StoredRun } from "../model/stored-run";
 import { toMilliseconds } from "../model/units";
+import { choice, flag, parsed, text, whole } from "./input";
 import { ownerFinder } from "./owners";
 import { type Selection, selectedRange, selectedSamples } from "./selection";
-import type { ViewParams } from "./view";
 
 const MAX_RESOLUTION = 20_000;
 
@@ -22,16 +16,15 @@ function parseWindow(text: string): Span {
   throw new SmileyError("Expected FROM-TO in microseconds, such as 1000-2500.");
 }
 
-export function flameRequestFrom(params: ViewParams): FlameRequest {
-  return {
-    order: params.choice("order", FLAME_ORDERS),
-    own: params.flag("own"),
-    fold: params.flag("fold"),
-    search: params.optional("search"),
-    window: params.parsed("window", parseWindow),
-    resolution: params.whole("resolution", 1, MAX_RESOLUTION),
-  };
-}
+/** The parameters that fill a `FlameRequest`. */
+export const FLAME_REQUEST = {
+  order: choice(FLAME_ORDERS),
+  own: flag(),
+  fold: flag(),
+  search: text(),
+  window: parsed(parseWindow),
+  resolution: whole(1, "", "", MAX_RESOLUTION),
+};
 
 /** The one shown in time order when none is chosen, since threads run side by side. */
 export function busiestThread(threads: Thread[]): Thread | undefined {

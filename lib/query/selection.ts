@@ -1,11 +1,11 @@
 import { type Weights, emptyTotals, sumEdges, sumFunctions, weigh } from "../analysis/totals";
 import { SmileyError } from "../model/errors";
+import { MEASURE_NAMES } from "../model/measure";
 import type { Samples } from "../model/profile";
-import { parseDuration } from "../model/quantities";
 import { type Thread, shortId } from "../model/run";
 import type { Edge, FunctionTotals, StoredRun } from "../model/stored-run";
 import type { Milliseconds, ThreadId, TimeRange } from "../model/units";
-import type { ViewParams } from "./view";
+import { choice, text, time } from "./input";
 
 /** A part of a run. Times are from its start. */
 export interface Selection {
@@ -16,15 +16,17 @@ export interface Selection {
 
 const THREADS_NAMED = 10;
 
-/** Times are milliseconds, or carry a unit. */
-export function selectionFrom(params: ViewParams): Selection {
-  const time = (text: string): Milliseconds => parseDuration(/^[\d.]+$/.test(text) ? `${text}ms` : text);
-  return {
-    thread: params.optional("thread"),
-    since: params.parsed("since", time),
-    until: params.parsed("until", time),
-  };
-}
+export const WHOLE_RUN = {
+  measure: choice(MEASURE_NAMES, "what to weigh functions by (default: busy, where the run has it)"),
+  thread: text("only this thread (see: smiley threads)", "id"),
+};
+
+/** The parameters that fill a `Selection`, and the measure that `openRun` opens the run in. */
+export const SELECTION = {
+  ...WHOLE_RUN,
+  since: time("only samples from this long after the start, such as 2s"),
+  until: time("only samples before this long after the start"),
+};
 
 export function selectedThreads(stored: StoredRun, { thread }: Selection): Thread[] {
   const all = stored.threads();

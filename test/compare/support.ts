@@ -1,4 +1,4 @@
-import { compare } from "../../lib/api/compare";
+import { compare } from "../../lib/query/queries/compare";
 import type { FunctionInfo } from "../../lib/model/function";
 import type { RunStart } from "../../lib/model/run";
 import type { RunRecord } from "../../lib/model/sink";
@@ -43,7 +43,7 @@ export function compareMadeUp(base: MadeUpRun[], head: MadeUpRun[]) {
   ];
   const database = Database.open(storeRuns(project(), labelled).database);
   try {
-    return compare(database, "base", "head");
+    return compare.answer(database, { base: "base", head: "head" });
   } finally {
     database.close();
   }

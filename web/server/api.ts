@@ -1,8 +1,9 @@
 import express, { type Request, type Response, type Router } from "express";
 import { SmileyError } from "../../lib/model/errors";
 import { checkLabel } from "../../lib/model/label";
+import { LIBRARY_QUERIES } from "../../lib/query/registry";
+import type { QueryTable } from "../../lib/query/views";
 import { HttpError } from "./errors";
-import type { Task } from "./tasks";
 import { withUpload } from "./upload";
 import type { WorkerPool } from "./worker-pool";
 
@@ -26,10 +27,11 @@ function labelOf(label: unknown): string | null {
 
 /** The routes under `api/`, as docs/http-api.md describes them. */
 export function apiRoutes(pool: WorkerPool, uploadLimit: number): Router {
-  const read = async (task: Task, response: Response): Promise<void> => {
+  const read = (table: QueryTable, name?: string) => async (request: Request, response: Response) => {
+    const { query, ...params } = paramsOf(request);
     const gone = new AbortController();
     response.on("close", () => gone.abort());
-    const json = await pool.run(task, gone.signal);
+    const json = await pool.run({ kind: "query", table, name: name ?? query, params }, gone.signal);
     response.type("json").send(json);
   };
   const otherMethods = (allowed: string) => (request: Request, response: Response) => {
@@ -40,7 +42,7 @@ export function apiRoutes(pool: WorkerPool, uploadLimit: number): Router {
 
   api
     .route("/runs")
-    .get((request, response) => read({ kind: "list", params: paramsOf(request) }, response))
+    .get(read("query", "list"))
     .post(async (request, response) => {
       const { name = "upload", label = null } = paramsOf(request);
       const task = { kind: "import", name, label: labelOf(label) ?? undefined } as const;
@@ -51,7 +53,7 @@ export function apiRoutes(pool: WorkerPool, uploadLimit: number): Router {
 
   api
     .route("/runs/:run")
-    .get((request, response) => read({ kind: "show", params: paramsOf(request) }, response))
+    .get(read("query of a run", "show"))
     .patch(express.json(), async (request, response) => {
       const label = labelOf((request.body as { label?: unknown } | undefined)?.label);
       const json = await pool.run({ kind: "relabel", run: request.params.run, label });
@@ -63,17 +65,10 @@ export function apiRoutes(pool: WorkerPool, uploadLimit: number): Router {
     })
     .all(otherMethods("GET, PATCH, DELETE"));
 
-  api
-    .route("/runs/:run/stats")
-    .get((request, response) => read({ kind: "stats", params: paramsOf(request) }, response))
-    .all(otherMethods("GET"));
-
-  api
-    .route("/views/:view")
-    .get((request, response) =>
-      read({ kind: "view", name: request.params.view, params: paramsOf(request) }, response),
-    )
-    .all(otherMethods("GET"));
+  api.route("/runs/:run/:query").get(read("query of a run")).all(otherMethods("GET"));
+  api.route("/views/:query").get(read("view")).all(otherMethods("GET"));
+  for (const name of Object.keys(LIBRARY_QUERIES))
+    api.route(`/${name}`).get(read("query", name)).all(otherMethods("GET"));
 
   return api;
 }

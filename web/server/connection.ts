@@ -4,6 +4,7 @@ import { SmileyError } from "../../lib/model/errors";
 import type { RunLibrary, StoredRun } from "../../lib/model/stored-run";
 import { Database } from "../../lib/store/database";
 
+/** A label's runs count as one. */
 const RUNS_KEPT = 3;
 
 function noRuns(): never {
@@ -22,7 +23,7 @@ const NO_RUNS: RunLibrary = {
 export class Connection {
   private opened: { database: Database; identity: string; watcher: FSWatcher | null } | null = null;
   /** Most recently used last. */
-  private readonly kept = new Map<string, StoredRun>();
+  private readonly kept = new Map<string, StoredRun[]>();
 
   constructor(
     private readonly file: string,
@@ -79,8 +80,8 @@ export class Connection {
       runs: (filter) => database.runs(filter),
       countRuns: (filter) => database.countRuns(filter),
       sightings: (name) => database.sightings(name),
-      open: (reference) => this.keep(database, database.open(reference)),
-      openGroup: (reference) => database.openGroup(reference),
+      open: (reference) => this.keep(database, [database.open(reference)])[0],
+      openGroup: (reference) => this.keep(database, database.openGroup(reference)),
     };
   }
 
@@ -91,12 +92,14 @@ export class Connection {
     this.kept.clear();
   }
 
-  /** Gives the same object for an unchanged run, so that views can remember what they worked out from it. */
-  private keep(database: Database, fresh: StoredRun): StoredRun {
-    const key = JSON.stringify([fresh.run, fresh.threads()]);
+  /** Gives the same objects for unchanged runs, so that views can remember what they worked out from them. */
+  private keep(database: Database, fresh: StoredRun[]): StoredRun[] {
+    const key = JSON.stringify(fresh.map((each) => [each.run, each.threads()]));
     const known = this.kept.get(key);
-    const stored = known !== undefined && database.holds(known) ? known : this.interruptible(fresh);
-    if (fresh.run.status === "running") return stored;
+    const stored = known?.every((each) => database.holds(each))
+      ? known
+      : fresh.map((each) => this.interruptible(each));
+    if (fresh.some(({ run }) => run.status === "running")) return stored;
     this.kept.delete(key);
     this.kept.set(key, stored);
     for (const oldest of [...this.kept.keys()].slice(0, -RUNS_KEPT)) this.kept.delete(oldest);

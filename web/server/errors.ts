@@ -1,5 +1,6 @@
 import type { ErrorRequestHandler } from "express";
-import { type ErrorKind, SmileyError, messageOf } from "../../lib/model/errors";
+import { STILL_RECORDING } from "../../lib/api/delete";
+import { type ErrorKind, SmileyError, codeOf, messageOf } from "../../lib/model/errors";
 
 const STATUS: Record<ErrorKind, number> = { usage: 400, "not-found": 404, failure: 500 };
 
@@ -14,6 +15,7 @@ export class HttpError extends Error {
 }
 
 export function statusOf(error: unknown): number {
+  if (codeOf(error) === STILL_RECORDING) return 409;
   if (error instanceof SmileyError) return STATUS[error.kind];
   const marked = (error as { status?: unknown } | null)?.status;
   return typeof marked === "number" ? marked : 500;

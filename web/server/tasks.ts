@@ -1,7 +1,8 @@
+import type { QueryTable } from "../../lib/query/views";
+
 /** Work on the database, done in a worker thread. */
 export type Task =
-  | { kind: "view"; name: string; params: Record<string, string> }
-  | { kind: "list" | "show" | "stats"; params: Record<string, string> }
+  | { kind: "query"; table: QueryTable; name: string; params: Record<string, string> }
   | { kind: "relabel"; run: string; label: string | null }
   | { kind: "delete"; run: string }
   | { kind: "import"; file: string; name: string; label: string | undefined };

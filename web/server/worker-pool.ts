@@ -24,7 +24,7 @@ interface Slot {
 }
 
 function topicOf(task: Task): string {
-  return task.kind === "view" ? `${task.name} ${task.params.run}` : task.kind;
+  return task.kind === "query" ? `${task.name} ${task.params.run}` : task.kind;
 }
 
 /** Runs tasks on worker threads, each with its own connection, so that a heavy one holds up no other. */
@@ -53,7 +53,7 @@ export class WorkerPool {
   /** Lets changes under way finish. */
   async close(): Promise<void> {
     this.closed = true;
-    const reads = [...this.slots].flatMap(({ job }) => (job?.task.kind === "view" ? [job] : []));
+    const reads = [...this.slots].flatMap(({ job }) => (job?.task.kind === "query" ? [job] : []));
     for (const job of [...this.queue, ...reads]) this.abandon(job);
     await Promise.all([...this.slots].map((slot) => this.retire(slot)));
   }

@@ -1,13 +1,15 @@
-import { type CallGraph, callGraph } from "../../analysis/call-graph";
+import { callGraph } from "../../analysis/call-graph";
 import { flameGraph } from "../../analysis/flame/graph";
-import type { FlameGraph } from "../../analysis/flame/types";
+import type { FlameProfile } from "../../analysis/flame/types";
 import { SmileyError } from "../../model/errors";
-import type { RunLibrary } from "../../model/stored-run";
-import { busiestThread, flameProfileOf, flameRequestFrom } from "../flame";
-import { type Breakdown, breakdownOf } from "../owners";
-import { selectionFrom } from "../selection";
-import { type Timeline, timelineOf } from "../timeline";
-import type { View, ViewParams } from "../view";
+import type { StoredRun } from "../../model/stored-run";
+import { FLAME_REQUEST, busiestThread, flameProfileOf } from "../flame";
+import { flag, parsed, whole } from "../input";
+import { breakdownOf } from "../owners";
+import { runQuery } from "../query";
+import { lastResult } from "../remember";
+import { SELECTION, type Selection, WHOLE_RUN } from "../selection";
+import { timelineOf } from "../timeline";
 
 export const DEFAULT_THRESHOLD_PERCENT = 1;
 
@@ -16,33 +18,31 @@ function parsePercent(text: string): number {
   throw new SmileyError("Expected a percentage from 0 to 100.");
 }
 
-function flameView(library: RunLibrary, params: ViewParams): FlameGraph {
-  const stored = library.open(params.required("run"));
-  const request = flameRequestFrom(params);
-  const selection = selectionFrom(params);
-  if (request.order === "time") selection.thread ??= busiestThread(stored.threads())?.id;
-  return flameGraph(flameProfileOf(stored, selection), request);
-}
+const lastProfile = lastResult<FlameProfile>();
 
-function breakdownView(library: RunLibrary, params: ViewParams): Breakdown {
-  return breakdownOf(library.open(params.required("run")), selectionFrom(params));
-}
-
-function timelineView(library: RunLibrary, params: ViewParams): Timeline {
-  return timelineOf(library.open(params.required("run")), params.optional("thread"), params.whole("offset"));
-}
-
-function callGraphView(library: RunLibrary, params: ViewParams): CallGraph {
-  return callGraph(flameProfileOf(library.open(params.required("run")), selectionFrom(params)), {
-    threshold: (params.parsed("threshold", parsePercent) ?? DEFAULT_THRESHOLD_PERCENT) / 100,
-    own: params.flag("own"),
-    focus: params.whole("fn"),
-  });
+/** Each zoom and search asks again, and decoding the samples is the slow part. */
+function profileOf(stored: StoredRun, selection: Selection): FlameProfile {
+  const key = Object.keys(SELECTION).map((name) => selection[name as keyof Selection]);
+  return lastProfile(stored, key, () => flameProfileOf(stored, selection));
 }
 
 export const CHART_VIEWS = {
-  flame: flameView,
-  breakdown: breakdownView,
-  timeline: timelineView,
-  "call-graph": callGraphView,
-} satisfies Record<string, View>;
+  flame: runQuery({
+    input: { ...SELECTION, ...FLAME_REQUEST },
+    read(stored, input) {
+      const thread =
+        input.thread ?? (input.order === "time" ? busiestThread(stored.threads())?.id : undefined);
+      return flameGraph(profileOf(stored, { ...input, thread }), input);
+    },
+  }),
+  breakdown: runQuery({ input: SELECTION, read: (stored, selection) => breakdownOf(stored, selection) }),
+  timeline: runQuery({
+    input: { ...WHOLE_RUN, offset: whole() },
+    read: (stored, { thread, offset }) => timelineOf(stored, thread, offset),
+  }),
+  "call-graph": runQuery({
+    input: { ...SELECTION, threshold: parsed(parsePercent), own: flag(), fn: whole() },
+    read: (stored, { threshold = DEFAULT_THRESHOLD_PERCENT, own = false, fn, ...selection }) =>
+      callGraph(profileOf(stored, selection), { threshold: threshold / 100, own, focus: fn }),
+  }),
+};

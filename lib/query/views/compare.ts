@@ -2,14 +2,17 @@ import { differentialFlame } from "../../analysis/compare/flame";
 import { groupBy } from "../../analysis/compare/group-by";
 import type { DetailedComparison, FunctionChange } from "../../analysis/compare/types";
 import { flameGraph } from "../../analysis/flame/graph";
-import type { FlameGraph, FlameProfile } from "../../analysis/flame/types";
+import type { FlameProfile } from "../../analysis/flame/types";
 import type { Run } from "../../model/run";
 import type { RunLibrary } from "../../model/stored-run";
 import { type OpenComparison, namedRuns, openComparison } from "../compare/comparison";
-import { type FunctionHistory, historyFrom } from "../compare/history";
+import { historyFrom } from "../compare/history";
 import { findings, leadingRows } from "../compare/presentation";
-import { flameRequestFrom } from "../flame";
-import type { View, ViewParams } from "../view";
+import { FLAME_REQUEST } from "../flame";
+import { type Input, required, text, whole } from "../input";
+import { compare } from "../queries/compare";
+import { query, runQuery } from "../query";
+import { lastResult } from "../remember";
 
 const RUNS_OFFERED = 100;
 const FINDINGS_SHOWN = 12;
@@ -27,24 +30,16 @@ export interface ComparePage extends DetailedComparison {
 }
 
 interface Remembered extends OpenComparison {
-  key: string;
   flame?: FlameProfile;
 }
 
-/** Each zoom and search asks again, and reading every run's samples is the slow part. */
-const latest = new WeakMap<RunLibrary, Remembered>();
+const lastComparison = lastResult<Remembered>();
 
-function comparisonFor(library: RunLibrary, params: ViewParams): Remembered {
-  const [base, head] = ["base", "head"].map((side) => namedRuns(library, params.required(side)));
-  const key = JSON.stringify([base, head].map(({ name, runs }) => [name, runs.map(({ run }) => run.id)]));
-  const known = latest.get(library);
-  if (known?.key === key) return known;
-  const fresh = { ...openComparison(base, head), key };
-  const mayGrow = [...base.runs, ...head.runs].some(({ run }) =>
-    ["running", "incomplete"].includes(run.status),
-  );
-  if (!mayGrow) latest.set(library, fresh);
-  return fresh;
+/** Each zoom and search asks again, and reading every run's samples is the slow part. */
+function comparisonFor(library: RunLibrary, input: Input<typeof compare.input>): Remembered {
+  const [base, head] = [input.base, input.head].map((side) => namedRuns(library, side));
+  const key = [base.name, ...base.runs, head.name, ...head.runs];
+  return lastComparison(base.runs[0], key, () => openComparison(base, head));
 }
 
 function choicesView(library: RunLibrary): CompareChoices {
@@ -55,35 +50,35 @@ function choicesView(library: RunLibrary): CompareChoices {
   return { labels, runs: runs.slice(0, RUNS_OFFERED) };
 }
 
-function compareView(library: RunLibrary, params: ViewParams): ComparePage {
-  const { comparison } = comparisonFor(library, params);
-  const filter = params.optional("filter")?.toLowerCase() ?? "";
+const PAGE = { ...compare.input, filter: text(), limit: whole(1) };
+
+function compareView(library: RunLibrary, input: Input<typeof PAGE>): ComparePage {
+  const { comparison } = comparisonFor(library, input);
+  const filter = input.filter?.toLowerCase() ?? "";
   const fitting = comparison.functions.filter(({ name, file }) =>
     `${name} ${file ?? ""}`.toLowerCase().includes(filter),
   );
   return {
     ...comparison,
     findings: findings(comparison).slice(0, FINDINGS_SHOWN),
-    functions: leadingRows(fitting, params.whole("limit", 1) ?? fitting.length),
+    functions: leadingRows(fitting, input.limit ?? fitting.length),
     functionCount: fitting.length,
   };
 }
 
-function compareFlameView(library: RunLibrary, params: ViewParams): FlameGraph {
-  const opened = comparisonFor(library, params);
-  opened.flame ??= differentialFlame(opened.matched, opened.comparison);
-  return flameGraph(opened.flame, flameRequestFrom(params));
-}
-
-function historyView(library: RunLibrary, params: ViewParams): FunctionHistory {
-  const stored = library.open(params.required("run"));
-  params.required("fn");
-  return historyFrom(library, stored, params.whole("fn")!, { limit: params.whole("limit", 1) });
-}
-
 export const COMPARE_VIEWS = {
-  "compare-choices": choicesView,
-  compare: compareView,
-  "compare-flame": compareFlameView,
-  history: historyView,
-} satisfies Record<string, View>;
+  "compare-choices": query({ input: {}, answer: choicesView }),
+  compare: query({ input: PAGE, answer: compareView }),
+  "compare-flame": query({
+    input: { ...compare.input, ...FLAME_REQUEST },
+    answer(library, input) {
+      const opened = comparisonFor(library, input);
+      opened.flame ??= differentialFlame(opened.matched, opened.comparison);
+      return flameGraph(opened.flame, input);
+    },
+  }),
+  history: runQuery({
+    input: { fn: required(whole()), limit: whole(1) },
+    read: (stored, { fn, ...options }, library) => historyFrom(library, stored, fn, options),
+  }),
+};

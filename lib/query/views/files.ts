@@ -1,11 +1,13 @@
 import type { FunctionInfo, Origin } from "../../model/function";
-import type { FunctionTotals, RunLibrary, StoredRun } from "../../model/stored-run";
+import type { FunctionTotals, StoredRun } from "../../model/stored-run";
 import { TOP_LEVEL } from "../../model/trace-format";
 import { type FunctionIndex, type Milliseconds, type ThreadId, toMilliseconds } from "../../model/units";
 import { sourceLines } from "../function-detail";
+import { type Input, required, text, whole } from "../input";
 import { placedLineTimes } from "../line-times";
-import { selectedTotals } from "../selection";
-import type { ViewParams } from "../view";
+import { runQuery } from "../query";
+import { lastResult } from "../remember";
+import { WHOLE_RUN, selectedTotals } from "../selection";
 
 export const SOURCE_PAGE_LINES = 1000;
 /** Past this a line is minified code, which nobody reads and a browser lays out slowly. */
@@ -64,9 +66,10 @@ function neverRan(info: FunctionInfo, totals: FunctionTotals | undefined): boole
   return info.counted && !totals?.calls && !totals?.totalSamples;
 }
 
-function fileList(library: RunLibrary, params: ViewParams): FileList {
-  const stored = library.open(params.required("run"));
-  const totals = totalsByFunction(stored, params.optional("thread"));
+const LIST = { ...WHOLE_RUN, filter: text(), limit: whole(1) };
+
+function fileList(stored: StoredRun, input: Input<typeof LIST>): FileList {
+  const totals = totalsByFunction(stored, input.thread);
   const rows = new Map(
     stored.files().map(({ path, origin }) => [path, { path, origin, selfMs: 0, neverRan: 0 }]),
   );
@@ -76,31 +79,35 @@ function fileList(library: RunLibrary, params: ViewParams): FileList {
     row.selfMs += toMilliseconds(totals.get(fn)?.self ?? 0);
     row.neverRan += Number(neverRan(info, totals.get(fn)));
   }
-  const filter = params.optional("filter")?.toLowerCase() ?? "";
+  const filter = input.filter?.toLowerCase() ?? "";
   const matching = [...rows.values()]
     .filter(({ path }) => path.toLowerCase().includes(filter))
     .toSorted((a, b) => Number(b.origin === "own") - Number(a.origin === "own") || b.selfMs - a.selfMs);
-  return { files: matching.slice(0, params.whole("limit", 1)), matching: matching.length, stored: rows.size };
+  return { files: matching.slice(0, input.limit), matching: matching.length, stored: rows.size };
 }
 
 /** Paging through a large file should not read and split it again each time. */
-const lastSource = new WeakMap<StoredRun, { file: string; lines: string[] }>();
+const lastSource = lastResult<string[]>();
 
 function linesOf(stored: StoredRun, file: string): string[] {
-  const last = lastSource.get(stored);
-  if (last?.file === file) return last.lines;
-  const lines = sourceLines(stored, file);
-  if (lines.length > 1 && lines.at(-1) === "") lines.pop();
-  lastSource.set(stored, { file, lines });
-  return lines;
+  return lastSource(stored, [file], () => {
+    const lines = sourceLines(stored, file);
+    return lines.length > 1 && lines.at(-1) === "" ? lines.slice(0, -1) : lines;
+  });
 }
 
+const SOURCE = {
+  file: required(text()),
+  ...WHOLE_RUN,
+  fn: whole(),
+  from: whole(1),
+  to: whole(1),
+};
+
 /** Lines `from` to `to` of a stored file. Null where the run holds no such file: the disk is never read. */
-function sourcePage(library: RunLibrary, params: ViewParams): SourcePage | null {
-  const stored = library.open(params.required("run"));
-  const [file, thread, only] = [params.required("file"), params.optional("thread"), params.whole("fn")];
-  const from = params.whole("from", 1) ?? 1;
-  const to = Math.min(params.whole("to", from) ?? Infinity, from + SOURCE_PAGE_LINES - 1);
+function sourcePage(stored: StoredRun, input: Input<typeof SOURCE>): SourcePage | null {
+  const { file, thread, fn: only, from = 1 } = input;
+  const to = Math.min(input.to ?? Infinity, from + SOURCE_PAGE_LINES - 1);
   const all = linesOf(stored, file);
   if (all.length === 0) return null;
 
@@ -164,4 +171,7 @@ function markFunction(
     line.neverRan = true;
 }
 
-export const FILE_VIEWS = { files: fileList, source: sourcePage };
+export const FILE_VIEWS = {
+  files: runQuery({ input: LIST, read: fileList }),
+  source: runQuery({ input: SOURCE, read: sourcePage }),
+};

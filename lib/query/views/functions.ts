@@ -1,25 +1,15 @@
-import { SmileyError } from "../../model/errors";
-import { type FunctionInfo, displayName } from "../../model/function";
-import type { RunLibrary, StoredRun } from "../../model/stored-run";
+import type { FunctionInfo } from "../../model/function";
+import type { StoredRun } from "../../model/stored-run";
 import type { FunctionIndex } from "../../model/units";
-import { isMethodNamed } from "../find-function";
+import { findFunction } from "../find-function";
 import { type FunctionDetail, type LineRow, functionDetail, functionLines } from "../function-detail";
-import { selectionFrom } from "../selection";
-import { GROUPINGS, SORTS, type Stats, type StatsOptions, type StatsRow, statsOf } from "../stats";
-import type { ViewParams } from "../view";
+import { type Input, flag, text, whole } from "../input";
+import { stats as statsQuery } from "../queries/stats";
+import { runQuery } from "../query";
+import { SELECTION } from "../selection";
+import { type Stats, type StatsRow, statsOf } from "../stats";
 
 const MOST_NEIGHBOURS = 200;
-
-export function statsOptionsFrom(params: ViewParams): StatsOptions {
-  return {
-    ...selectionFrom(params),
-    sort: params.choice("sort", SORTS),
-    by: params.choice("by", GROUPINGS),
-    filter: params.optional("filter"),
-    own: params.flag("own"),
-    limit: params.whole("limit", 1),
-  };
-}
 
 export interface FunctionTablePage extends Stats {
   /** Whether the run counted any calls. */
@@ -31,12 +21,12 @@ function isWorking({ origin, selfMs }: StatsRow): boolean {
   return origin !== "idle" && origin !== "smiley" && (origin !== "node" || selfMs > 0);
 }
 
-function functionTable(library: RunLibrary, params: ViewParams): FunctionTablePage {
-  const stored = library.open(params.required("run"));
-  const { limit, ...options } = statsOptionsFrom(params);
-  const offset = params.whole("offset") ?? 0;
+const TABLE = { ...statsQuery.input, offset: whole(), working: flag() };
+
+function functionTable(stored: StoredRun, input: Input<typeof TABLE>): FunctionTablePage {
+  const { limit, offset = 0, working, ...options } = input;
   const stats = statsOf(stored, options);
-  const rows = params.flag("working") ? stats.functions.filter(isWorking) : stats.functions;
+  const rows = working ? stats.functions.filter(isWorking) : stats.functions;
   return {
     ...stats,
     rowCount: rows.length,
@@ -55,24 +45,11 @@ export interface FunctionPage extends FunctionDetail {
   hasSource: boolean;
 }
 
-/** Numbers hold only within a run, so a link from another run gives the name and file. The hottest namesake wins. */
-function functionNamed(stored: StoredRun, params: ViewParams): FunctionIndex {
-  const [name, file, line] = [params.required("name"), params.optional("file"), params.whole("line")];
-  const functions = stored.functions();
-  const totalOf = new Map(stored.totals().map((row) => [row.fn, row.total]));
-  const inFile = [...functions.keys()].filter((fn) => file === undefined || functions[fn].file === file);
-  const exact = inFile.filter((fn) => displayName(functions[fn]) === name);
-  const namesakes = (
-    exact.length > 0 ? exact : inFile.filter((fn) => isMethodNamed(functions[fn], name))
-  ).toSorted((a, b) => (totalOf.get(b) ?? -1) - (totalOf.get(a) ?? -1));
-  if (namesakes.length === 0) throw new SmileyError(`This run has no function "${name}".`, "not-found");
-  return namesakes.find((fn) => functions[fn].line === line) ?? namesakes[0];
-}
+/** Numbers hold only within a run, so a link from another run gives the name, file and line. */
+const PAGE = { ...SELECTION, fn: whole(), name: text(), file: text(), line: whole() };
 
-function functionPage(library: RunLibrary, params: ViewParams): FunctionPage {
-  const stored = library.open(params.required("run"));
-  const selection = selectionFrom(params);
-  const fn = params.whole("fn") ?? functionNamed(stored, params);
+function functionPage(stored: StoredRun, input: Input<typeof PAGE>): FunctionPage {
+  const { name = "", file, line, fn = findFunction(stored, name, { file, line }), ...selection } = input;
   const { callers, callees, ...detail } = functionDetail(stored, fn, selection);
   const info = stored.functions()[fn];
   const hasSource = stored.files().some(({ path }) => path === info.file);
@@ -90,4 +67,7 @@ function functionPage(library: RunLibrary, params: ViewParams): FunctionPage {
   };
 }
 
-export const FUNCTION_VIEWS = { functions: functionTable, function: functionPage };
+export const FUNCTION_VIEWS = {
+  functions: runQuery({ input: TABLE, read: functionTable }),
+  function: runQuery({ input: PAGE, read: functionPage }),
+};

@@ -1,6 +1,8 @@
 import { SmileyError } from "../../model/errors";
 import type { RunLibrary } from "../../model/stored-run";
-import { type View, ViewParams } from "../view";
+import { parseInput } from "../input";
+import type { Query } from "../query";
+import { LIBRARY_QUERIES, RUN_QUERIES } from "../registry";
 import { CHART_VIEWS } from "./charts";
 import { COMPARE_VIEWS } from "./compare";
 import { FILE_VIEWS } from "./files";
@@ -8,7 +10,9 @@ import { FUNCTION_VIEWS } from "./functions";
 import { RUN_VIEWS } from "./runs";
 import { TRACE_VIEWS } from "./trace";
 
+/** What pages can ask: the public queries of a run, and some that are shaped for drawing and may change. */
 const VIEWS = {
+  ...RUN_QUERIES,
   ...RUN_VIEWS,
   ...FUNCTION_VIEWS,
   ...FILE_VIEWS,
@@ -17,11 +21,20 @@ const VIEWS = {
   ...COMPARE_VIEWS,
 };
 
-export type ViewName = keyof typeof VIEWS;
-export type ViewResult<Name extends ViewName> = ReturnType<(typeof VIEWS)[Name]>;
+const TABLES = { view: VIEWS, "query of a run": RUN_QUERIES, query: LIBRARY_QUERIES };
 
-export function runView(library: RunLibrary, name: string, params: Record<string, string>): unknown {
-  if (!Object.hasOwn(VIEWS, name)) throw new SmileyError(`There is no view "${name}".`, "not-found");
-  const view: View = VIEWS[name as ViewName];
-  return view(library, new ViewParams(params));
+export type QueryTable = keyof typeof TABLES;
+export type ViewName = keyof typeof VIEWS;
+export type ViewResult<Name extends ViewName> = ReturnType<(typeof VIEWS)[Name]["answer"]>;
+
+/** Answers a query whose name and parameters came in a URL. */
+export function runView(
+  library: RunLibrary,
+  name: string,
+  params: Record<string, string>,
+  table: QueryTable = "view",
+): unknown {
+  const queries: Record<string, Query> = TABLES[table];
+  if (!Object.hasOwn(queries, name)) throw new SmileyError(`There is no ${table} "${name}".`, "not-found");
+  return queries[name].answer(library, parseInput(queries[name].input, params));
 }

@@ -1,6 +1,8 @@
 import type { Run, RunNote, Thread } from "../../model/run";
-import type { RunFilter, RunLibrary } from "../../model/stored-run";
-import type { ViewParams } from "../view";
+import type { RunLibrary, StoredRun } from "../../model/stored-run";
+import { type Input, text } from "../input";
+import { list } from "../queries/runs";
+import { query, runQuery } from "../query";
 
 /** What every page of a run needs. */
 export interface RunSummary {
@@ -18,8 +20,7 @@ export interface RunList {
   picked: Run[];
 }
 
-function runSummary(library: RunLibrary, params: ViewParams): RunSummary {
-  const stored = library.open(params.required("run"));
+function runSummary(stored: StoredRun): RunSummary {
   return {
     run: stored.run,
     threads: stored.threads(),
@@ -28,20 +29,15 @@ function runSummary(library: RunLibrary, params: ViewParams): RunSummary {
   };
 }
 
-export function runFilterFrom(params: ViewParams): RunFilter {
-  return {
-    search: params.optional("search"),
-    label: params.optional("label"),
-    offset: params.whole("offset"),
-    limit: params.whole("limit", 1),
-  };
-}
+const LIST = { ...list.input, pick: text() };
 
-function runList(library: RunLibrary, params: ViewParams): RunList {
-  const filter = runFilterFrom(params);
-  const picks = new Set(params.optional("pick")?.split(","));
+function runList(library: RunLibrary, { pick, ...filter }: Input<typeof LIST>): RunList {
+  const picks = new Set(pick?.split(","));
   const picked = picks.size === 0 ? [] : library.runs().filter(({ id }) => picks.has(id));
   return { runs: library.runs(filter), total: library.countRuns(filter), picked: picked.toReversed() };
 }
 
-export const RUN_VIEWS = { run: runSummary, runs: runList };
+export const RUN_VIEWS = {
+  run: runQuery({ input: {}, read: runSummary }),
+  runs: query({ input: LIST, answer: runList }),
+};

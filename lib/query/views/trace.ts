@@ -4,15 +4,16 @@ import { type Step, stepJson } from "../../analysis/trace/step-json";
 import { summaryOf } from "../../analysis/trace/summary";
 import { SmileyError } from "../../model/errors";
 import { displayName, functionKey } from "../../model/function";
-import type { FunctionTotals, RunLibrary } from "../../model/stored-run";
+import type { FunctionTotals, StoredRun } from "../../model/stored-run";
 import type { FunctionIndex, ThreadId } from "../../model/units";
+import { type Input, choice, flag, required, text, whole } from "../input";
+import { runQuery } from "../query";
 import { selectedThreads } from "../selection";
-import { type ExampleCall, exampleCalls } from "../trace/examples";
-import { type TracePlace, failureInTrace } from "../trace/failure";
+import { exampleCalls } from "../trace/examples";
+import { failureInTrace } from "../trace/failure";
 import { MOVES, queryFor, startOf } from "../trace/moves";
-import { type TracePage, tracePage } from "../trace/page";
+import { tracePage } from "../trace/page";
 import { ThreadTrace } from "../trace/thread-trace";
-import type { View, ViewParams } from "../view";
 
 /** What a thread's trace holds, for the page's filters. */
 export interface TraceOutline {
@@ -53,12 +54,16 @@ export interface MoveResult {
 const MOST_FRAMES = 100;
 const EXAMPLES = 5;
 
+const FILTER = { thread: text(), function: text(), file: text(), call: whole(), calls: flag() };
+const STEP = { ...FILTER, step: whole() };
+const MOVE = { ...STEP, move: choice(MOVES), backward: flag(), search: text(), resume: whole() };
+type Filter = Input<typeof FILTER>;
+
 /** The named thread's, else that of the first to call the function or file asked for, else the first there is. */
-function traceOf(library: RunLibrary, params: ViewParams): ThreadTrace {
-  const stored = library.open(params.required("run"));
-  const threads = selectedThreads(stored, { thread: params.optional("thread") });
+function traceOf(stored: StoredRun, input: Filter): ThreadTrace {
+  const threads = selectedThreads(stored, input);
   const traced = threads.filter(({ traceEvents }) => traceEvents > 0);
-  const { function: name, file } = filterFrom(params);
+  const { function: name, file } = input;
   const isWanted = ({ fn, calls }: FunctionTotals): boolean => {
     const info = stored.functions()[fn];
     return Boolean(calls) && (!name || isNamed(info, name)) && (!file || isInFile(info, file));
@@ -72,17 +77,12 @@ function traceOf(library: RunLibrary, params: ViewParams): ThreadTrace {
   return ThreadTrace.of(stored, thread.id);
 }
 
-function filterFrom(params: ViewParams): StepFilter {
-  return {
-    function: params.optional("function"),
-    file: params.optional("file"),
-    call: params.whole("call"),
-    calls: params.flag("calls"),
-  };
+function filterOf({ function: name, file, call, calls = false }: Filter): StepFilter {
+  return { function: name, file, call, calls };
 }
 
-function outline(library: RunLibrary, params: ViewParams): TraceOutline {
-  const trace = traceOf(library, params);
+function outline(stored: StoredRun, input: Filter): TraceOutline {
+  const trace = traceOf(stored, input);
   const seen = new Set(
     trace.chunks.flatMap((chunk) => summaryOf(chunk).sites.map((id) => trace.sites.get(id).fn)),
   );
@@ -91,18 +91,9 @@ function outline(library: RunLibrary, params: ViewParams): TraceOutline {
   return { thread, firstSeq, lastSeq, hasGaps: trace.chunks.some(hasGaps), functions };
 }
 
-function page(library: RunLibrary, params: ViewParams): TracePage {
-  const position = {
-    from: params.whole("from"),
-    before: params.whole("before"),
-    around: params.whole("around"),
-  };
-  return tracePage(traceOf(library, params), filterFrom(params), position);
-}
-
-function stepState(library: RunLibrary, params: ViewParams): StepState | null {
-  const trace = traceOf(library, params);
-  const step = trace.step(params.whole("step") ?? trace.firstSeq);
+function stepState(stored: StoredRun, input: Input<typeof STEP>): StepState | null {
+  const trace = traceOf(stored, input);
+  const step = trace.step(input.step ?? trace.firstSeq);
   if (step === null) return null;
   const stack = trace.stackAt(step);
   const indexes = new Map(
@@ -119,38 +110,36 @@ function stepState(library: RunLibrary, params: ViewParams): StepState | null {
   return { step: stepJson(step, trace.thread), frames, hiddenFrames: stack.length - frames.length };
 }
 
-function move(library: RunLibrary, params: ViewParams): MoveResult {
-  const trace = traceOf(library, params);
-  const seq = params.whole("step");
-  const kind = params.choice("move", MOVES) ?? "into";
+function move(stored: StoredRun, input: Input<typeof MOVE>): MoveResult {
+  const trace = traceOf(stored, input);
+  const { step: seq, move: kind = "into", search } = input;
+  if (kind === "search" && search === undefined)
+    throw new SmileyError('The parameter "search" is missing.', "usage");
   const request = {
     move: kind,
-    direction: params.flag("backward") ? "backward" : "forward",
+    direction: input.backward ? "backward" : "forward",
     step: seq === undefined ? null : trace.step(seq),
-    filter: filterFrom(params),
-    search: kind === "search" ? params.required("search") : undefined,
+    filter: filterOf(input),
+    search: kind === "search" ? search : undefined,
   } as const;
-  const from = params.whole("resume") ?? startOf(trace, request);
+  const from = input.resume ?? startOf(trace, request);
   const { steps, next } = trace.scan(queryFor(request), from, request.direction, 1);
   const found = steps.at(0);
   if (found) return { seq: found.seq, visible: new StepMatcher(request.filter).matches(found), resume: null };
   return { seq: null, visible: false, resume: next !== null && next >= 0 ? next : null };
 }
 
-function examples(library: RunLibrary, params: ViewParams): ExampleCall[] {
-  params.required("fn");
-  return exampleCalls(library.open(params.required("run")), params.whole("fn") ?? 0, EXAMPLES);
-}
-
-function failure(library: RunLibrary, params: ViewParams): TracePlace | null {
-  return failureInTrace(library.open(params.required("run")));
-}
-
 export const TRACE_VIEWS = {
-  "trace-outline": outline,
-  "trace-page": page,
-  "trace-step": stepState,
-  "trace-move": move,
-  "trace-examples": examples,
-  "trace-failure": failure,
-} satisfies Record<string, View>;
+  "trace-outline": runQuery({ input: FILTER, read: outline }),
+  "trace-page": runQuery({
+    input: { ...FILTER, from: whole(), before: whole(), around: whole() },
+    read: (stored, input) => tracePage(traceOf(stored, input), filterOf(input), input),
+  }),
+  "trace-step": runQuery({ input: STEP, read: stepState }),
+  "trace-move": runQuery({ input: MOVE, read: move }),
+  "trace-examples": runQuery({
+    input: { fn: required(whole()) },
+    read: (stored, { fn }) => exampleCalls(stored, fn, EXAMPLES),
+  }),
+  "trace-failure": runQuery({ input: {}, read: (stored) => failureInTrace(stored) }),
+};

@@ -3,12 +3,12 @@ import { type JSX, render } from "preact";
 import { DOCUMENT_ID, type FlameDocument, fromDocument } from "../../../lib/analysis/flame/document";
 import { flameGraph } from "../../../lib/analysis/flame/graph";
 import { FLAME_ORDERS } from "../../../lib/analysis/flame/types";
-import { flameRequestFrom } from "../../../lib/query/flame";
-import { ViewParams } from "../../../lib/query/view";
+import { FLAME_REQUEST } from "../../../lib/query/flame";
 import "../styles/tokens.css";
 import "../styles/base.css";
 import "../styles/components.css";
 import "../styles/table.css";
+import { parseInput } from "../../../lib/query/input";
 import { navigate, pageHref, paramStrings } from "../shell/route";
 import { startTheme } from "../shell/theme";
 import { FlamePanel } from "./flame-panel";
@@ -26,7 +26,7 @@ function StandaloneFlame(): JSX.Element {
       <FlamePanel
         source="file"
         orders={FLAME_ORDERS.filter((order) => !profile.mark && (order !== "time" || profile.samples))}
-        load={async (params) => flameGraph(profile, flameRequestFrom(new ViewParams(paramStrings(params))))}
+        load={async (params) => flameGraph(profile, parseInput(FLAME_REQUEST, paramStrings(params)))}
       />
     </main>
   );

@@ -6,7 +6,7 @@ import type { Params } from "../shell/route";
 import { covers, scaled } from "./geometry";
 import { spanText } from "./state";
 
-/** Takes the parameters of `flameRequestFrom`. */
+/** Takes the parameters of `FLAME_REQUEST`. */
 export type LoadFlame = (params: Params) => Promise<FlameGraph>;
 
 interface Loaded {

@@ -2,8 +2,8 @@ import type { JSX } from "preact";
 import { useLayoutEffect, useRef } from "preact/hooks";
 import type { Span } from "../../../lib/analysis/flame/types";
 import type { Microseconds } from "../../../lib/model/units";
-import { selectionFrom } from "../../../lib/query/selection";
-import { ViewParams } from "../../../lib/query/view";
+import { parseInput } from "../../../lib/query/input";
+import { SELECTION } from "../../../lib/query/selection";
 import { type Params, setParams, useSelection } from "../shell/route";
 
 type Bounds = { since?: string; until?: string };
@@ -25,7 +25,7 @@ export function roundedRange({ from, to }: Span, extent: Span): Span {
 /** Null where the text is no range. An open end is the run's. */
 function spanFrom(bounds: Bounds, end: Microseconds): Span | null {
   try {
-    const { since = 0, until = Infinity } = selectionFrom(new ViewParams(bounds));
+    const { since = 0, until = Infinity } = parseInput(SELECTION, bounds);
     return since < until ? { from: Math.min(since * 1000, end), to: Math.min(until * 1000, end) } : null;
   } catch {
     return null;

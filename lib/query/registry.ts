@@ -1,0 +1,19 @@
+import { compare } from "./queries/compare";
+import { history } from "./queries/history";
+import { replay } from "./queries/replay";
+import { list, show, threads } from "./queries/runs";
+import { callees, callers, lines, stats } from "./queries/stats";
+
+/** Each is a method of the library's database, `GET api/runs/RUN/NAME`, a view for pages and a tool for agents. */
+export const RUN_QUERIES = {
+  show,
+  threads,
+  stats,
+  callers,
+  callees,
+  lines,
+  replay,
+};
+
+/** Each is `GET api/NAME`, and a tool for agents. */
+export const LIBRARY_QUERIES = { list, compare, history };

@@ -78,6 +78,19 @@ export class Body {
     return this.sites.push({ fn: this.index, line, column, endLine, variables }) - 1;
   }
 
+  /** A block's sites run from `first` to the last so far. Its variables mean nothing at any other. */
+  endBlock({ names }: Scope, first: number): void {
+    const { sites } = this;
+    const undeclared = new Set(names);
+    for (let at = first; at < sites.length && undeclared.size > 0; at++) {
+      const site = sites[at];
+      for (const [index, name] of site.variables.entries()) {
+        if (site.lasts?.[index] || !undeclared.delete(name)) continue;
+        site.lasts = (site.lasts ?? site.variables.map(() => 0)).with(index, sites.length - at);
+      }
+    }
+  }
+
   probe(kind: ProbeKind, site: number, next = NO_SITE): number {
     return this.probes.push(kind, site, next) / PROBE_FIELDS - 1;
   }

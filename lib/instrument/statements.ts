@@ -134,7 +134,7 @@ export class StatementProbes {
     const { sites } = body!;
     if (sites[site].variables.length === 0) sites[site].variables = values;
     if (sites[site].variables.join() === values.join()) return { kind, site, values };
-    return { kind, site: sites.push({ ...sites[site], variables: values }) - 1, values };
+    return { kind, site: sites.push({ ...sites[site], variables: values, lasts: undefined }) - 1, values };
   }
 
   private statement(statement: Node, site: number, context: Context): Report {
@@ -216,7 +216,10 @@ export class StatementProbes {
     const start = isBlock ? node.start + 1 : text.previousToken(node.start);
     const inner = this.enter(statements, context);
     if (!isBlock) out.add(start, "{");
-    this.list(statements, start, first(inner.scope), inner);
+    const report = first(inner.scope);
+    const firstSite = context.body!.sites.length;
+    this.list(statements, start, report, inner);
+    context.body!.endBlock(inner.scope, firstSite);
     if (!isBlock) out.add(node.end, "}");
   }
 
@@ -246,6 +249,7 @@ export class StatementProbes {
     const round = this.head(PROBE.round, changes, site, node.body.start, context);
     this.nested(node.body, { ...context, inLoop: true }, round);
     if (awaits) out.add(node.body.end, `}finally{${names.probe}&&${names.probe}(${pause})}`);
+    outer.body!.endBlock(context.scope, site);
 
     const after = changesOf(parts, false, false);
     for (const name of context.scope.names) after.names.delete(name);
@@ -267,6 +271,7 @@ export class StatementProbes {
       if (consequent.length === 0) continue;
       this.list(consequent, rewriter.text.previousToken(consequent[0].start), head(context.scope), context);
     }
+    outer.body!.endBlock(context.scope, site);
     return changes;
   }
 
@@ -300,6 +305,7 @@ export class StatementProbes {
       site,
       values: param ? declared : [names.temporary],
     }));
+    outer.body!.endBlock(scope, site);
   }
 
   private return(node: Of<"ReturnStatement">, context: Context): void {

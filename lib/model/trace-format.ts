@@ -13,6 +13,7 @@
  *       resume     site, elapsed
  *       return     site, elapsed, value       also `suspend`, `thrown`, `unwound`, `caught`, `uncaught`
  *       gap        site, elapsed, reason
+ *       origin     seq - the first step that saw its exception; after an `uncaught`, from version 2
  *     changes  (1 + index into the site's variables, value)*, 0
  *     value    payload * 4 + tag; then a text for `text`, and a text of the class at site `payload` for `instance`
  *     text     length, UTF-16 code unit*
@@ -24,9 +25,11 @@
  * starts with an empty stack: `restore` pushes a call that began earlier, with its locals, and `reenter`
  * pushes one that was suspended in this chunk. `elapsed` is microseconds since the last time, or `start`.
  */
-export const TRACE_FORMAT_VERSION = 1;
+export const TRACE_FORMAT_VERSION = 2;
+/** A chunk states the lowest version that has all its records, so that an older smiley can read most. */
+export const FIRST_TRACE_FORMAT_VERSION = 1;
 
-/** Those from `call` on are steps, and take a `seq`. */
+/** Those from `call` to `gap` are steps, and take a `seq`. */
 export const OP = {
   restore: 0,
   reenter: 1,
@@ -45,6 +48,7 @@ export const OP = {
   caught: 12,
   uncaught: 13,
   gap: 14,
+  origin: 15,
 } as const;
 
 export const VALUE_TAG = { absent: 0, integer: 1, text: 2, instance: 3 } as const;

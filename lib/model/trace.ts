@@ -13,6 +13,8 @@ export interface TraceSite {
   endLine: number;
   /** The variables whose values the probe passes, in order. */
   variables: string[];
+  /** For each of those that a block declares here: how many sites it lasts, this one included. 0 for the others. */
+  lasts?: number[];
 }
 
 /** The sites of one loaded file. In its thread, `sites[i]` has the id `firstSite + i`. */

@@ -75,7 +75,14 @@ const module = z.object({
   firstSite: whole,
   functions,
   sites: z.array(
-    z.object({ fn: whole, line: whole, column: whole, endLine: whole, variables: z.array(text) }),
+    z.object({
+      fn: whole,
+      line: whole,
+      column: whole,
+      endLine: whole,
+      variables: z.array(text),
+      lasts: z.optional(z.array(whole)),
+    }),
   ),
 });
 

@@ -247,5 +247,5 @@ test("forged chunks cannot claim memory, and a newer format says what to do", ()
   expect(read(repeat([1], [4, 0, 0, 0], 1e6))).toThrow("too many steps");
   expect(read(repeat([1, 4, 0, 0], [1, 1], 5e6))).toThrow("too many values");
   expect(read(Uint8Array.from([1, 4, 0, 0, 1, 2, 255, 255, 255, 127]))).toThrow("cut off");
-  expect(read(Uint8Array.from([2]))).toThrow("needs a newer smiley");
+  expect(read(Uint8Array.from([3]))).toThrow("needs a newer smiley");
 });

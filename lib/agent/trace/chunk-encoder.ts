@@ -1,5 +1,11 @@
 import type { TraceChunk } from "../../model/trace";
-import { CHUNK_STEPS, OP, TRACE_FORMAT_VERSION, VALUE_TAG } from "../../model/trace-format";
+import {
+  CHUNK_STEPS,
+  FIRST_TRACE_FORMAT_VERSION,
+  OP,
+  TRACE_FORMAT_VERSION,
+  VALUE_TAG,
+} from "../../model/trace-format";
 import { NO_CLASS, type Shown, type TracedCall } from "./call";
 import { ChunkBuffer } from "./chunk-buffer";
 import type { TracedFunction } from "./sites";
@@ -44,7 +50,7 @@ export class ChunkEncoder {
     this.highestOld = -1;
     this.start = this.time = now > this.committedTime ? now : this.committedTime;
     this.data.reserve();
-    this.data.number(TRACE_FORMAT_VERSION);
+    this.data.number(FIRST_TRACE_FORMAT_VERSION);
     for (let call = bottom; call !== null; call = call.above) this.push(call);
     this.headerBytes = this.committedBytes = this.data.length;
     this.isOpen = true;
@@ -75,6 +81,13 @@ export class ChunkEncoder {
   amend(site: number): void {
     this.record(OP.amend, site);
     if (this.isEmpty) this.ops |= 1 << OP.amend;
+  }
+
+  /** Says that the exception of the last step was first seen at the step `first`. */
+  origin(first: number): void {
+    this.record(OP.origin, this.seq - first);
+    this.data.view()[0] = TRACE_FORMAT_VERSION;
+    this.commit(0);
   }
 
   /** Starts a step of the call `id`, or of none if that is -1. */
@@ -119,7 +132,7 @@ export class ChunkEncoder {
     const { summary, functionSites, firstSeq } = this;
     summary.length = 0;
     summary.reserve();
-    summary.number(TRACE_FORMAT_VERSION);
+    summary.number(this.data.view()[0]);
     summary.number(this.ops);
     summary.number(this.highestOld < 0 ? 0 : this.lowestOld + 1);
     summary.number(this.highestOld + 1);

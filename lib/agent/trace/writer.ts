@@ -4,6 +4,7 @@ import type { Microseconds } from "../../model/units";
 import { floor } from "./built-ins";
 import { NO_CLASS, TracedCall } from "./call";
 import { ChunkEncoder } from "./chunk-encoder";
+import { ExceptionSightings } from "./sightings";
 import { type SiteFacts, type Site, SiteTable } from "./sites";
 import { Snapshots } from "./snapshots";
 import { descend } from "../stack-room";
@@ -42,6 +43,7 @@ const EMIT_HEADROOM = 400;
 export class TraceWriter {
   private readonly sites: SiteTable;
   private readonly chunk = new ChunkEncoder();
+  private readonly sightings = new ExceptionSightings();
   private readonly snapshots: Snapshots;
   private top: TracedCall | null = null;
   private bottom: TracedCall | null = null;
@@ -156,12 +158,18 @@ export class TraceWriter {
       if (!this.chunk.isOpen || this.damaged) this.open();
       if (call === null) this.writeLoose(op, site, payload);
       else this.writeFor(op, call, site, payload);
+      if (op >= OP.thrown && op <= OP.uncaught && payload !== UNAVAILABLE) this.noteException(op, payload);
     } catch {
       // The stack overflowed in here. This block calls nothing, since that would overflow it again.
       this.damaged = true;
     }
     this.busy = false;
     if (this.flushWanted) this.flush();
+  }
+
+  private noteException(op: number, value: unknown): void {
+    const first = this.sightings.see(value, op, this.chunk.seq - 1);
+    if (op === OP.uncaught) this.chunk.origin(first);
   }
 
   private emit(): void {

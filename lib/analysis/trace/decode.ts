@@ -74,6 +74,7 @@ class Decoder {
     while (reader.remaining > 0) {
       const op = reader.unsigned();
       if (op < OP.call) this.prepare(op);
+      else if (op === OP.origin) this.origin();
       else this.step(op);
       if (steps.length > MAX_STEPS) reader.refuse("it has too many steps");
     }
@@ -116,6 +117,11 @@ class Decoder {
     if (event === "return" && value?.text === "undefined" && site.fn.name === TOP_LEVEL) value = null;
     this.steps.push({ seq, event, detail, time: this.time, site, frame, changes, value });
     if (op === OP.return || op === OP.unwound || op === OP.suspend) this.pop(op === OP.suspend);
+  }
+
+  private origin(): void {
+    const step = this.steps.at(-1) ?? this.reader.refuse("an origin belongs to no step");
+    step.firstSeen = this.seq - this.reader.unsigned();
   }
 
   private amend(): void {

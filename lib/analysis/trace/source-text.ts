@@ -57,6 +57,11 @@ export class SourceText {
     return lines;
   }
 
+  /** False too where the source is not stored. */
+  isThrow({ fn, line, column }: Site): boolean {
+    return /^throw\b/.test(this.lines(fn.file)[line - 1]?.slice(column - 1, column + 5) ?? "");
+  }
+
   /** The comment that ends on the line above the statement. */
   commentAbove(site: Site): string[] {
     const all = this.lines(site.fn.file);

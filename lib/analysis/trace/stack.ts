@@ -1,4 +1,4 @@
-import type { Site } from "./sites";
+import type { Site, SiteIndex } from "./sites";
 import type { Call, Change, Frame, TraceStep, Value } from "./step";
 
 export interface StackEntry {
@@ -17,7 +17,7 @@ function apply(locals: Map<string, Value> | undefined, changes: readonly Change[
 }
 
 /** The calls on the stack after `step`, innermost first. `steps` are those of its chunk. */
-export function stackAt(steps: readonly TraceStep[], step: TraceStep): StackEntry[] {
+export function stackAt(steps: readonly TraceStep[], step: TraceStep, sites: SiteIndex): StackEntry[] {
   const stack: StackEntry[] = [];
   let site: Site | null = step.site;
   for (let frame: Frame | null = step.frame; frame && site; site = frame.belowSite, frame = frame.below)
@@ -27,6 +27,11 @@ export function stackAt(steps: readonly TraceStep[], step: TraceStep): StackEntr
   for (const { seq, frame, changes } of steps) {
     if (seq > step.seq) break;
     if (frame !== null) apply(localsOf.get(frame.call.id), changes);
+  }
+  const hidden = new Map<Site, Set<string>>();
+  for (const { site: at, locals } of stack) {
+    if (!hidden.has(at)) hidden.set(at, sites.outOfScope(at));
+    for (const name of hidden.get(at)!) locals.delete(name);
   }
   return stack;
 }

@@ -50,6 +50,8 @@ export interface TraceStep {
   frame: Frame | null;
   changes: readonly Change[];
   value: Value | null;
+  /** For an uncaught exception: the first step that saw the very same value. */
+  firstSeen?: number;
 }
 
 /** A later value of a variable replaces the earlier. */

@@ -72,7 +72,7 @@ export class ThreadTrace {
 
   stackAt(step: TraceStep): StackEntry[] {
     const chunk = this.chunks.findLast(({ firstSeq }) => firstSeq <= step.seq);
-    return chunk ? stackAt(this.decode(chunk), step) : [];
+    return chunk ? stackAt(this.decode(chunk), step, this.sites) : [];
   }
 
   /** One batch for each chunk that has to be opened, from the step `from` on. */

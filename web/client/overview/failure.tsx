@@ -1,40 +1,46 @@
 import type { JSX } from "preact";
 import type { Run } from "../../../lib/model/run";
-import { percentDecoded } from "../../../lib/model/url";
+import { type StackFrame, frameFile, parseStackFrame } from "../../../lib/model/stack";
 import { useRunHref } from "../components/links";
 import { Notice, Panel } from "../components/states";
+import { useRun } from "../data/run";
 import { useView } from "../data/use-view";
 
-const STACK_FRAME = /^(\s+at (?:async )?(?:.*? \()?)((.+):(\d+):\d+)(\)?)$/;
-/** Longer lines are no frames, and would be slow to match. */
-const LONGEST_FRAME = 1000;
-
-/** The stored path of a file in a stack, if it is the project's own. */
-function ownFile(place: string, root: string | null): string | null {
-  const slashed = (path: string): string => path.replaceAll("\\", "/").replace(/^\/(?=[a-z]:)/i, "");
-  const path = slashed(place.startsWith("file://") ? percentDecoded(place.slice("file://".length)) : place);
-  const file = root !== null && path.startsWith(`${slashed(root)}/`) ? path.slice(root.length + 1) : null;
-  return file?.includes("node_modules/") ? null : file;
+/** A line of a stack that is in the project's own code, of which the run holds the source. */
+function ownFrame(text: string, root: string | null): (StackFrame & { file: string }) | null {
+  const frame = parseStackFrame(text);
+  const file = frame && frameFile(frame, root);
+  return file && !/^\/|^\w+:|node_modules\//.test(file) ? { ...frame, file } : null;
 }
 
 function StackLine({ text, root }: { text: string; root: string | null }): JSX.Element {
   const href = useRunHref();
-  const [, before, place, path, line, after] = (text.length < LONGEST_FRAME && STACK_FRAME.exec(text)) || [];
-  const file = path && ownFile(path, root);
-  if (!file) return <>{text}</>;
+  const frame = ownFrame(text, root);
+  if (!frame) return <>{text}</>;
   return (
     <>
-      {before}
-      <a href={href("files", { file, line })}>{place}</a>
-      {after}
+      {frame.before}
+      <a href={href("files", { file: frame.file, line: frame.line })}>{frame.place}</a>
+      {frame.after}
     </>
   );
 }
 
-function TraceLink(): JSX.Element | null {
-  const place = useView("trace-failure").data;
+const LINK_TEXTS = {
+  thrown: "See the values where it was thrown",
+  made: "See the last values where it was made",
+};
+
+/** To the step that threw the error, or else to the line that made it. */
+function OriginLink({ lines }: { lines: string[] }): JSX.Element | null {
+  const { run, hasSource } = useRun();
+  const { data: place, loading } = useView("trace-failure");
   const href = useRunHref();
-  return place ? <a href={href("trace", { ...place })}>See the values where it was thrown</a> : null;
+  if (place)
+    return <a href={href("trace", { thread: place.thread, step: place.step })}>{LINK_TEXTS[place.how]}</a>;
+  const frame = lines.map((line) => ownFrame(line, run.root)).find(Boolean);
+  if (loading || !frame || !hasSource) return null;
+  return <a href={href("files", { file: frame.file, line: frame.line })}>See the line where it was made</a>;
 }
 
 /** How a run ended, unless it ended well. */
@@ -48,7 +54,7 @@ export function Failure({
       ? error.stack
       : [error.message, error.stack].join("\n").trim();
     return (
-      <Panel title="The program ended with an error" actions={<TraceLink />}>
+      <Panel title="The program ended with an error" actions={<OriginLink lines={text.split("\n")} />}>
         <pre class="failure" tabIndex={0} role="group" aria-label="The error and its stack">
           {text.split(/(\n)/).map((line) => (
             <StackLine text={line} root={root} />

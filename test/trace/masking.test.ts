@@ -1,4 +1,5 @@
 import { afterEach, expect, test, vi } from "vitest";
+import { Masking } from "../../lib/agent/trace/masking";
 import { isSecretName, returnsSecret } from "../../lib/agent/trace/secret-names";
 import { Snapshots } from "../../lib/agent/trace/snapshots";
 import { DEFAULT_VALUE_OPTIONS } from "../../lib/model/trace-format";
@@ -49,8 +50,33 @@ test.each([
   ["-----BEGIN RSA PRIVATE KEY-----\nabc", "'-----BEGIN RSA PRIVATE KEY-----[redacted]'"],
   [`use sk_live_${"0".repeat(24)} or ghp_short`, "'use [redacted] or ghp_short'"],
   [`eyJhbGci${"0".repeat(12)}.e30.abc`, "'[redacted]'"],
+  ["postgres://me@example.com:abc@localhost/shop", "'postgres://me@example.com:[redacted]@localhost/shop'"],
+  ["postgres://me:abc/x@localhost/shop", "'postgres://me:[redacted]@localhost/shop'"],
+  ["redis://:a@h1,redis://:b@h2", "'redis://:[redacted]@h1,redis://:[redacted]@h2'"],
+  ["password1=abc", "'password1=[redacted]'"],
+  ["user[password]=abc&user[name]=ann", "'user[password]=[redacted]&user[name]=ann'"],
+  ["GET /?token=abc HTTP/1.1", "'GET /?token=[redacted] HTTP/1.1'"],
+  ["Authorization=Token abc", "'Authorization=[redacted]'"],
+  ["psql --password a b --host db", "'psql --password [redacted] --host db'"],
+  ["bearer 5abcdefgh", "'bearer [redacted]'"],
+  ['{"tokens":["a]"],"n":1}', `'{"tokens":[redacted],"n":1}'`],
+  ['{"auth":{"user":"me","key":"abc"},"otp":1234}', `'{"auth":[redacted],"otp":[redacted]}'`],
+  ['{"url":"/?token=abc","to":"a@b"}', `'{"url":"/?token=[redacted]","to":"a@b"}'`],
+  ["secret: |\n  a\n  b\nhost: x", "'secret: [redacted]\\nhost: x'"],
   [new Error("bad password=abc"), "[Error: bad password=[redacted]]"],
 ])("%j", (value, text) => expect(snapshots().of(value, false)).toBe(text));
+
+test.each([
+  "AuthError: no such user",
+  "at check (/app/auth.js:12:3)",
+  "https://auth.example.com:8443/@scope/name",
+  "http://[::1]:80/a@b",
+  "listening on http://localhost:3000, says me@example.com",
+  "mongodb://a:27017,b:27017/shop",
+  '{"url":"http://localhost:3000","to":"a@b","token":null}',
+  "if (token === other) return",
+  "a basic example, 100% done",
+])("%j is left as it is", (text) => expect(new Masking().scrub(text).text).toBe(text));
 
 test("a secret that was seen under its name is masked wherever it goes next", () => {
   const taker = snapshots();

@@ -19,9 +19,12 @@ export const { getOwnPropertyDescriptor, getOwnPropertySymbols, getPrototypeOf, 
 export const { isArray } = Array;
 export const { floor, max, min } = Math;
 export const Bytes = Uint8Array;
+export const Positions = Int32Array;
 export const Memory = ArrayBuffer;
 export const is = { ...types };
 
+export const { fromCharCode } = String;
+export const charAt = uncurry(String.prototype.charAt);
 export const charCodeAt = uncurry(String.prototype.charCodeAt);
 export const indexOf = uncurry(String.prototype.indexOf);
 export const slice = uncurry(String.prototype.slice);

@@ -130,10 +130,13 @@ export class Leaves {
 
   private addHead(start: string): Head {
     const limit = this.options.length;
-    const masked = this.masking === null ? start : this.masking.scrub(start);
+    const mayBeCut = this.masking !== null && start.length >= limit + this.masking.reach;
+    const scrubbed = this.masking?.scrub(start, mayBeCut ? limit + 1 : start.length);
+    const masked = scrubbed?.text ?? start;
+    const unread = start.length - (scrubbed?.covers ?? start.length);
     const splitsPair = masked.length > limit && charCodeAt(masked, limit - 1) >> 10 === 0x36;
     const plain = masked.length > limit ? slice(masked, 0, splitsPair ? limit - 1 : limit) : masked;
-    const head = { plain, literal: quoted(plain), missing: masked.length - plain.length };
+    const head = { plain, literal: quoted(plain), missing: masked.length - plain.length + unread };
     this.heads.set(start, head);
     return head;
   }

@@ -1,37 +1,32 @@
-import { PrivateMap, charCodeAt, indexOf, is, ownValue, slice } from "./built-ins";
+import { Bytes, PrivateMap, charCodeAt, indexOf, is, ownValue, slice } from "./built-ins";
+import { hasEscapes, unescaped } from "./escapes";
 import { detached } from "./literals";
+import { hideKeys } from "./secret-keys";
 import { isLetter, isPassName, isSecretName } from "./secret-names";
+import { hidePairs } from "./secret-pairs";
+import { type Hide, nextQuote } from "./secret-syntax";
+import { hideUrlPasswords } from "./secret-urls";
 
 export const MASK = "[redacted]";
 
 /** How many of the latest secrets are recognised wherever they turn up. */
 const REMEMBERED = 32;
 const MIN_SECRET_LENGTH = 6;
+/** `pw=x` */
+const MIN_TEXT_LENGTH = 4;
 /** A shorter run of letters is likely an ordinary word, which would then be masked everywhere. */
 const MIN_WORD_SECRET_LENGTH = 12;
 const MAX_SECRET_LENGTH = 4096;
 /** Room for the `@` that shows a URL to hold a password. */
 const LEAST_REACH = 128;
-/** What follows these in a string is masked, as in an `Authorization` header. */
-const SCHEMES = ["Bearer ", "Basic "];
-const MIN_SCHEME_VALUE_LENGTH = 12;
-/** How issuers start their keys, so that scanners can find them. The last starts a JSON Web Token. */
-const KEY_STARTS = [
-  "sk_live_",
-  "sk_test_",
-  "rk_live_",
-  "ghp_",
-  "gho_",
-  "ghs_",
-  "github_pat_",
-  "glpat-",
-  "xoxb-",
-  "xoxp-",
-  "eyJhbGci",
-];
-const MIN_KEY_LENGTH = 24;
-const PRIVATE_KEY = "PRIVATE KEY-----";
-const VALUE_ENDS = " \t\r\n&;,\"'}#";
+/** How many layers of escaping are undone. */
+const MOST_LAYERS = 6;
+
+export interface Scrubbed {
+  text: string;
+  /** How many characters of the original it stands for. */
+  covers: number;
+}
 
 function isDistinctive(text: string): boolean {
   if (text.length < MIN_SECRET_LENGTH || text.length > MAX_SECRET_LENGTH) return false;
@@ -40,101 +35,6 @@ function isDistinctive(text: string): boolean {
   if (text.length >= MIN_WORD_SECRET_LENGTH) return true;
   for (let index = 0; index < text.length; index++) if (!isLetter(charCodeAt(text, index))) return true;
   return false;
-}
-
-function endOfValue(text: string, start: number, ends: string): number {
-  let end = start;
-  while (end < text.length && indexOf(ends, text[end]) < 0) end++;
-  return end;
-}
-
-function startOfName(text: string, end: number): number {
-  let start = end;
-  while (start > 0 && (isLetter(charCodeAt(text, start - 1)) || indexOf("_-", text[start - 1]) >= 0)) start--;
-  return start;
-}
-
-function maskSpan(text: string, start: number, end: number): string {
-  return slice(text, 0, start) + MASK + slice(text, end);
-}
-
-function maskEvery(whole: string, secret: string): string {
-  let text = whole;
-  for (let at = indexOf(text, secret); at >= 0; at = indexOf(text, secret, at + MASK.length))
-    text = maskSpan(text, at, at + secret.length);
-  return text;
-}
-
-/** `postgres://app:hunter2@db` */
-function maskUrlPasswords(whole: string): string {
-  let text = whole;
-  for (let at = indexOf(text, "://"); at >= 0; at = indexOf(text, "://", at + 3)) {
-    const colon = endOfValue(text, at + 3, ":/@ ");
-    if (colon === text.length || text[colon] !== ":") continue;
-    let end = endOfValue(text, colon, "/ ") - 1;
-    while (end > colon && text[end] !== "@") end--;
-    if (end > colon) text = maskSpan(text, colon + 1, end);
-  }
-  return text;
-}
-
-function maskScheme(whole: string, scheme: string): string {
-  let text = whole;
-  for (let at = indexOf(text, scheme); at >= 0; at = indexOf(text, scheme, at + 1)) {
-    const start = at + scheme.length;
-    const end = endOfValue(text, start, VALUE_ENDS);
-    if (end - start >= MIN_SCHEME_VALUE_LENGTH) text = maskSpan(text, start, end);
-  }
-  return text;
-}
-
-function maskKeys(whole: string, keyStart: string): string {
-  let text = whole;
-  for (let at = indexOf(text, keyStart); at >= 0; at = indexOf(text, keyStart, at + 1)) {
-    const end = endOfValue(text, at, VALUE_ENDS);
-    if (end - at >= MIN_KEY_LENGTH) text = maskSpan(text, at, end);
-  }
-  return text;
-}
-
-/** What follows `-----BEGIN PRIVATE KEY-----`. */
-function maskPrivateKey(text: string): string {
-  const at = indexOf(text, PRIVATE_KEY);
-  return at < 0 || at + PRIVATE_KEY.length === text.length
-    ? text
-    : maskSpan(text, at + PRIVATE_KEY.length, text.length);
-}
-
-/** Masks the value after a secret name and `separator`: `?token=abc`, `token = abc`, `"password":"abc"`. */
-function maskPairs(whole: string, separator: string): string {
-  let text = whole;
-  for (let at = indexOf(text, separator); at >= 0; at = indexOf(text, separator, at + 1)) {
-    const nameEnd = at > 0 && text[at - 1] === " " ? at - 1 : at;
-    const name = slice(text, startOfName(text, nameEnd), nameEnd);
-    const isPass = isPassName(name);
-    if (!isPass && !isSecretName(name)) continue;
-    let start = at + separator.length;
-    if (start < text.length && text[start] === " ") start++;
-    const quote = start < text.length && indexOf("\"'", text[start]) >= 0 ? text[start++] : null;
-    // In JSON, what has no quotes is no string.
-    if (isPass && quote === null && separator !== "=") continue;
-    const end = endOfValue(text, start, quote ?? VALUE_ENDS);
-    if (end > start) text = maskSpan(text, start, end);
-  }
-  return text;
-}
-
-/** Masks the rest of a line that starts with a secret name, as in a header or in YAML: `Cookie: a=1; b=2`. */
-function maskHeaders(whole: string): string {
-  let text = whole;
-  for (let at = indexOf(text, ": "); at >= 0; at = indexOf(text, ": ", at + 1)) {
-    const name = startOfName(text, at);
-    let line = name;
-    while (line > 0 && text[line - 1] === " ") line--;
-    if ((line === 0 || text[line - 1] === "\n") && isSecretName(slice(text, name, at)))
-      text = maskSpan(text, at + 2, endOfValue(text, at + 2, "\r\n"));
-  }
-  return text;
 }
 
 /** Knows the secrets that the program has been seen to hold. */
@@ -173,18 +73,47 @@ export class Masking {
     return typeof added === "string" ? added : undefined;
   }
 
-  /** Masks the secrets inside a string. */
-  scrub(whole: string): string {
-    if (whole.length < MIN_SECRET_LENGTH) return whole;
-    let text = whole;
-    for (let index = 0; index < this.secrets.size; index++)
-      text = maskEvery(text, this.secrets.get(index) as string);
-    for (let index = 0; index < SCHEMES.length; index++) text = maskScheme(text, SCHEMES[index]);
-    if (text.length >= MIN_KEY_LENGTH) {
-      text = maskPrivateKey(text);
-      for (let index = 0; index < KEY_STARTS.length; index++) text = maskKeys(text, KEY_STARTS[index]);
+  /**
+   * Masks the secrets inside a string. Of one that was cut, give the number of characters to be `shown`: the rest
+   * only helps to judge those, since a secret at the cut may not be recognisable.
+   */
+  scrub(whole: string, shown = whole.length): Scrubbed {
+    let hidden = null as Uint8Array | null;
+    // Every rule reads the original, so that one's mask never keeps another from seeing a longer secret.
+    const hide: Hide = (start, end) => {
+      for (let at = start; at < end; at++) (hidden ??= new Bytes(whole.length))[at] = 1;
+    };
+    if (whole.length >= MIN_TEXT_LENGTH) this.find(whole, shown < whole.length, hide, MOST_LAYERS);
+    if (hidden === null) return { text: slice(whole, 0, shown), covers: shown };
+    let text = "";
+    let at = 0;
+    while (at < shown) {
+      const start = at;
+      const isHidden = hidden[at];
+      while (at < (isHidden ? whole.length : shown) && hidden[at] === isHidden) at++;
+      text += isHidden ? MASK : slice(whole, start, at);
     }
-    return maskPairs(maskPairs(maskHeaders(maskUrlPasswords(text)), "="), '":');
+    return { text, covers: at };
+  }
+
+  private find(text: string, isCut: boolean, hide: Hide, layers: number): void {
+    for (let index = 0; index < this.secrets.size; index++) {
+      const secret = this.secrets.get(index) as string;
+      for (let at = indexOf(text, secret), done = 0; at >= 0; at = indexOf(text, secret, at + 1))
+        hide(at > done ? at : done, (done = at + secret.length));
+    }
+    hideKeys(text, hide);
+    hideUrlPasswords(text, isCut, hide);
+    hidePairs(text, hide);
+    if (layers === 0 || !hasEscapes(text)) return;
+    // Each string of JSON is a text of its own. So is what lies between them, since a quote may be stray.
+    for (let from = 0, to; from < text.length; from = to + 1) {
+      to = nextQuote(text, from, '"');
+      const inner = unescaped(slice(text, from, to));
+      if (inner === null) continue;
+      const hideInner: Hide = (start, end) => hide(from + inner.origins[start], from + inner.origins[end]);
+      this.find(inner.text, isCut && to === text.length, hideInner, layers - 1);
+    }
   }
 
   private remember(secret: string): void {

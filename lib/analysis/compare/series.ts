@@ -1,11 +1,15 @@
 import type { Milliseconds } from "../../model/units";
-import { type Estimate, mean, median, robustSpread, welch } from "./statistics";
+import { type Estimate, mean, median, oneSample, robustSpread, welch } from "./statistics";
 
 /** One value for each run of each side. */
 export interface Series {
   base: number[];
   head: number[];
+  /** The runs at each index were recorded together, and so share the machine's drift. */
+  paired?: boolean;
 }
+
+export type SideName = "base" | "head";
 
 /** A run this many standard deviations from the middle of its side was probably disturbed. */
 const OUTLYING = 3;
@@ -13,10 +17,11 @@ const OUTLYING = 3;
 const LEAST_TAMED = 8;
 
 export function mapSeries(
-  { base, head }: Series,
-  change: (value: number, side: keyof Series, run: number) => number,
+  { base, head, paired }: Series,
+  change: (value: number, side: SideName, run: number) => number,
 ): Series {
   return {
+    paired,
     base: base.map((value, run) => change(value, "base", run)),
     head: head.map((value, run) => change(value, "head", run)),
   };
@@ -46,26 +51,38 @@ function resolution({ samples }: LogTimes): number {
 }
 
 /**
- * Pulls far outliers in, so that one disturbed run decides nothing. Only about one run in ten at each end
- * may be moved: more than that is how the program behaves, as when it is optimised in some runs only.
+ * Pulls values beyond `reach` in, so that one disturbed run decides nothing. Only about one run in ten at each
+ * end may be moved: more than that is how the program behaves, as when it is optimised in some runs only.
  */
+function tame(values: number[], reach: number): number[] {
+  const sorted = values.toSorted((a, b) => a - b);
+  const movable = values.length < LEAST_TAMED ? 0 : Math.round(values.length / 10);
+  const low = Math.min(median(values) - reach, sorted[movable]);
+  const high = Math.max(median(values) + reach, sorted[values.length - 1 - movable]);
+  return values.map((value) => Math.min(Math.max(value, low), high));
+}
+
 export function tamed(times: LogTimes): Series {
   const reach = OUTLYING * Math.max(robustSpread(times.base), robustSpread(times.head), resolution(times));
-  const tame = (values: number[]): number[] => {
-    const sorted = values.toSorted((a, b) => a - b);
-    const movable = values.length < LEAST_TAMED ? 0 : Math.round(values.length / 10);
-    const low = Math.min(median(values) - reach, sorted[movable]);
-    const high = Math.max(median(values) + reach, sorted[values.length - 1 - movable]);
-    return values.map((value) => Math.min(Math.max(value, low), high));
-  };
-  return { base: tame(times.base), head: tame(times.head) };
+  return { base: tame(times.base, reach), head: tame(times.head, reach) };
+}
+
+export function differences({ base, head }: Series): number[] {
+  return head.map((value, run) => value - base[run]);
 }
 
 export function compareLogs(times: LogTimes): Estimate {
+  if (times.paired) {
+    const [gaps, least] = [differences(times), Math.SQRT2 * resolution(times)];
+    const calm = tame(gaps, OUTLYING * Math.max(robustSpread(gaps), least));
+    return widened(oneSample(calm, least), gaps, calm);
+  }
   const calm = tamed(times);
-  const estimate = welch(calm.base, calm.head, resolution(times));
-  // As in Huber's estimator, a value that was moved understates the spread.
-  const original = pooled(times);
-  const unmoved = pooled(calm).filter((value, index) => value === original[index]).length / original.length;
+  return widened(welch(calm.base, calm.head, resolution(times)), pooled(times), pooled(calm));
+}
+
+/** As in Huber's estimator, a value that was moved understates the spread. */
+function widened(estimate: Estimate, original: number[], calm: number[]): Estimate {
+  const unmoved = calm.filter((value, index) => value === original[index]).length / original.length;
   return { ...estimate, standardError: estimate.standardError / unmoved };
 }

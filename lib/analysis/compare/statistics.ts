@@ -25,6 +25,10 @@ export function deviations(values: readonly number[]): number[] {
   return values.map((value) => value - center);
 }
 
+export function squaredDeviations(values: readonly number[]): number {
+  return sum(deviations(values).map((each) => each ** 2));
+}
+
 export function dot(a: readonly number[], b: readonly number[]): number {
   return sum(a.map((value, index) => value * b[index]));
 }
@@ -36,7 +40,7 @@ export function dot(a: readonly number[], b: readonly number[]): number {
 export function welch(first: readonly number[], second: readonly number[], leastSpread = 0): Estimate {
   const [a, b] = [first, second].map((values) => {
     const freedom = values.length - 1;
-    const variance = Math.max(sum(deviations(values).map((each) => each ** 2)) / freedom, leastSpread ** 2);
+    const variance = Math.max(squaredDeviations(values) / freedom, leastSpread ** 2);
     return { squaredError: variance / values.length, freedom };
   });
   const squaredError = a.squaredError + b.squaredError;
@@ -45,6 +49,13 @@ export function welch(first: readonly number[], second: readonly number[], least
     standardError: Math.sqrt(squaredError),
     degreesOfFreedom: squaredError ** 2 / (a.squaredError ** 2 / a.freedom + b.squaredError ** 2 / b.freedom),
   };
+}
+
+/** Student's estimate of one mean, from at least two values. `leastSpread` is as for `welch`. */
+export function oneSample(values: readonly number[], leastSpread = 0): Estimate {
+  const degreesOfFreedom = values.length - 1;
+  const spread = Math.max(Math.sqrt(squaredDeviations(values) / degreesOfFreedom), leastSpread);
+  return { difference: mean(values), standardError: spread / Math.sqrt(values.length), degreesOfFreedom };
 }
 
 /** An estimate of the standard deviation that outliers hardly move: the scaled median absolute deviation. */

@@ -23,12 +23,13 @@ function direction(difference: number): Verdict {
 export function judgeOverall(times: Series, sampleMs: Milliseconds): Overall {
   const logs = { ...logTimes(times, 0), samples: mean(pooled(times)) / sampleMs };
   const calm = tamed(logs);
-  const [baseMs, headMs] = [calm.base, calm.head].map((side) => Math.exp(mean(side)));
+  const estimate = compareLogs(logs);
+  const baseMs = Math.exp(mean(calm.base));
+  const headMs = times.paired ? baseMs * Math.exp(estimate.difference) : Math.exp(mean(calm.head));
   const typical = { baseMs, headMs, ratio: headMs / baseMs };
   if (!enoughRuns(times))
     return { ...typical, verdict: "too-few-runs", interval: null, runsNeeded: LEAST_RUNS };
 
-  const estimate = compareLogs(logs);
   const reach = margin(estimate, CONFIDENCE);
   const clear = Math.abs(estimate.difference) > reach;
   const runs = Math.min(times.base.length, times.head.length);

@@ -81,7 +81,9 @@ function routeTo(stored: StoredRun, options: Options): string {
 }
 
 async function openPage(command: Command, io: Io, reference: string, options: Options): Promise<void> {
-  const route = await withDatabase(command, io, {}, (database) => routeTo(openRun(database, { ...options, run: reference }), options));
+  const route = await withDatabase(command, io, {}, (database) =>
+    routeTo(openRun(database, { ...options, run: reference }), options),
+  );
   const { serveUntilStopped } = await import("../serve");
   const database = databasePath(command, io);
   await serveUntilStopped(io, { database, host: "127.0.0.1", port: 0, open: options.open, route });

@@ -23,8 +23,14 @@ const COLUMNS: Column<ThreadRow>[] = [
     text: (row) => (row.traceEvents ? formatCount(row.traceEvents) : ""),
     drop: 4,
   },
-  { title: "Program", text: (row) => row.name, cut: "start" },
+  { title: "Program", text: programOf, cut: "start" },
 ];
+
+/** A test runner's workers all run one script, so their test files say more. */
+function programOf({ name, testFiles }: ThreadRow): string {
+  const [first = name, ...others] = testFiles;
+  return others.length > 1 ? `${first} and ${others.length} more test files` : [first, ...others].join(", ");
+}
 
 export function define(command: Command, io: Io): void {
   defineRunQuery(command, io, threads, (rows, { stored, screen }) => [

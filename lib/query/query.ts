@@ -41,6 +41,9 @@ export function runQuery<S extends Schema, Result>(definition: {
 }
 
 /** Every surface opens a run through this. */
-export function openRun(library: RunLibrary, input: Input<typeof RUN> & { measure?: MeasureName }): StoredRun {
+export function openRun(
+  library: RunLibrary,
+  input: Input<typeof RUN> & { measure?: MeasureName },
+): StoredRun {
   return inMeasure(library.open(input.run ?? "last"), input.measure);
 }

@@ -53,6 +53,7 @@ test.each([
       expect(run.source("cart.js")).toBe(cart);
       expect(run.threads().filter(({ name }) => /npm(-cli\.js)?$/.test(name))).toEqual([]);
     }
+    expect((await app.json("threads")).flatMap(({ testFiles }) => testFiles)).toEqual(["cart.test.js"]);
     expect((await app.smiley("replay", "--function", "total")).stdout).toContain("[ 1, 2 ]");
   },
   300_000,

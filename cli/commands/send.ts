@@ -5,7 +5,7 @@ import { plural } from "../../lib/model/format";
 import { shortId } from "../../lib/model/run";
 import type { Milliseconds, RunId } from "../../lib/model/units";
 import { drain } from "../../lib/remote/patience";
-import type { Fate } from "../../lib/remote/publisher";
+import { type Fate, TOO_OLD } from "../../lib/remote/publisher";
 import type { Database } from "../../lib/store/database";
 import { withDatabase } from "../database";
 import { EXIT, type Io } from "../io";
@@ -61,6 +61,8 @@ async function send(database: Database, runs: RunId[], flags: SendFlags, io: Io)
   const stored: RunId[] = [];
   const settled = (run: RunId, fate: Fate): void => {
     if (fate.kind === "stored") stored.push(run);
+    if (fate.kind === "partial")
+      return warn(io, `Run ${shortId(run)} was sent only in part, and is kept here: ${TOO_OLD}.`);
     if (fate.kind !== "refused") return say(io, `Sent run ${shortId(run)} to ${socket}.`);
     say(io, `smiley: Run ${shortId(run)} was not sent: ${fate.reason.replace(/\.$/, "")}.`);
     io.exitCode = EXIT.failure;

@@ -7,7 +7,7 @@ import { shortId } from "../../lib/model/run";
 import type { RunSink } from "../../lib/model/sink";
 import type { Milliseconds, RunId } from "../../lib/model/units";
 import { type Transfer, drain } from "../../lib/remote/patience";
-import type { Fate } from "../../lib/remote/publisher";
+import { type Fate, TOO_OLD } from "../../lib/remote/publisher";
 import { Pyroscope } from "../../lib/remote/pyroscope";
 import { Database } from "../../lib/store/database";
 import type { Io } from "../io";
@@ -110,6 +110,7 @@ export class Forwarding {
 
   private sent(run: RunId, fate: Fate): void {
     if (fate.kind === "refused") return this.keepUnsent([run], fate.reason);
+    if (fate.kind === "partial") return this.keepUnsent([run], TOO_OLD, "sent whole");
     const done = `Sent run ${shortId(run)} to ${this.flags.socket}`;
     if (fate.kind === "shown")
       return this.tell(`${done}. A monitor stores nothing, so it is also kept in ${this.shownFile()}.`);
@@ -135,10 +136,10 @@ export class Forwarding {
     }
   }
 
-  private keepUnsent(runs: RunId[], reason: string): void {
+  private keepUnsent(runs: RunId[], reason: string, verb = "sent"): void {
     const key = keyFileOf(this.flags, this.io);
     const options = ["--socket", this.flags.socket, ...(key === null ? [] : ["--key", key])];
-    this.keep(runs, `sent to ${this.flags.socket}: ${reason}`, "send", options);
+    this.keep(runs, `${verb} to ${this.flags.socket}: ${reason}`, "send", options);
   }
 
   private keepUnpushed(runs: RunId[], reason: string): void {

@@ -1,6 +1,8 @@
+import { TOPIC_NAMES } from "../model/batch";
 import type { FunctionInfo } from "../model/function";
 import { READ_MEASURES } from "../model/measure";
 import { NO_PARENT, type Profile, type Samples, sliceSamples } from "../model/profile";
+import type { RecordKind, RecordOf } from "../model/record-kinds";
 import type { Thread } from "../model/run";
 import type { RunRecord } from "../model/sink";
 import type { StoredRun } from "../model/stored-run";
@@ -15,32 +17,79 @@ export interface CopyOptions {
 /** Keeps one record small enough for a network message. */
 const SAMPLES_PER_SLICE = 100_000;
 
+type Copier<Kind extends RecordKind> = (stored: StoredRun, options: CopyOptions) => Iterable<RecordOf<Kind>>;
+
+/** In the order in which a sink needs them. */
+const COPIERS: { [Kind in RecordKind]: Copier<Kind> } = {
+  *start(stored) {
+    const { status: _, durationMs: _d, exitCode: _c, signal: _s, error: _e, ...known } = stored.run;
+    const { engine: _g, nodeVersion: _n, ...run } = known;
+    yield { kind: "start", run };
+  },
+  *thread(stored) {
+    for (const { id, name, kind, pid, engine, nodeVersion } of stored.threads())
+      yield { kind: "thread", thread: { id, name, kind, pid, engine, nodeVersion } };
+  },
+  *source(stored, { sources }) {
+    for (const file of sources === false ? [] : stored.files()) {
+      const text = stored.source(file.path);
+      if (text !== null) yield { kind: "source", file: { ...file, text } };
+    }
+  },
+  counts: (stored) => stored.threads().map((thread, index) => countsOf(stored, thread, index === 0)),
+  *slice(stored) {
+    for (const thread of stored.threads()) {
+      const all = stored.samples(thread.id);
+      for (let seq = 0; seq * SAMPLES_PER_SLICE < all.node.length; seq++) {
+        const samples = sliceSamples(all, seq * SAMPLES_PER_SLICE, (seq + 1) * SAMPLES_PER_SLICE);
+        const profile = profileOf(stored, samples, seq === 0 ? thread : null);
+        yield { kind: "slice", thread: thread.id, seq, profile };
+      }
+    }
+  },
+  *reading(stored) {
+    for (const { id: thread } of stored.threads())
+      for (const measure of READ_MEASURES)
+        for (const [seq, { at, samples }] of stored.readings(measure, thread).entries())
+          yield { kind: "reading", thread, seq, measure, at, profile: profileOf(stored, samples(), null) };
+  },
+  *batch(stored) {
+    for (const { id: thread } of stored.threads()) {
+      for (const topic of TOPIC_NAMES) {
+        let seq = 0;
+        for (const batch of stored.batches(topic, thread)) yield { kind: "batch", thread, seq: seq++, batch };
+      }
+    }
+  },
+  *module(stored, { trace }) {
+    for (const { id: thread } of trace === false ? [] : stored.threads())
+      for (const module of stored.traceModules(thread)) yield { kind: "module", thread, module };
+  },
+  *trace(stored, { trace }) {
+    for (const { id: thread } of trace === false ? [] : stored.threads()) {
+      for (const { firstSeq } of stored.traceIndex(thread)) {
+        const chunk = stored.traceChunk(thread, firstSeq);
+        if (chunk !== null) yield { kind: "trace", thread, chunk };
+      }
+    }
+  },
+  note: (stored) => stored.notes().map((note) => ({ kind: "note", note })),
+  *end({ run: { status, durationMs, exitCode, signal, error } }) {
+    const outcome = { durationMs, exitCode, signal, error };
+    yield { kind: "end", outcome: { ...outcome, status: status === "running" ? "incomplete" : status } };
+  },
+};
+
 /**
  * A stored run as the records that would store it again. Slices and counts are numbered afresh, so a sink
  * that holds part of the same run must replace that part, as `Database.store` does.
  */
 export function* recordsOf(stored: StoredRun, options: CopyOptions = {}): Generator<RunRecord> {
-  const { status, durationMs, exitCode, signal, error, engine: _, nodeVersion: __, ...run } = stored.run;
-  yield { kind: "start", run };
-  for (const { id, name, kind, pid, engine, nodeVersion } of stored.threads())
-    yield { kind: "thread", thread: { id, name, kind, pid, engine, nodeVersion } };
-  for (const file of options.sources === false ? [] : stored.files()) {
-    const text = stored.source(file.path);
-    if (text !== null) yield { kind: "source", file: { ...file, text } };
-  }
-  for (const [index, thread] of stored.threads().entries()) {
-    yield countsOf(stored, thread, index === 0);
-    yield* slicesOf(stored, thread);
-    yield* readingsOf(stored, thread);
-    if (options.trace !== false) yield* traceOf(stored, thread);
-  }
-  for (const note of stored.notes()) yield { kind: "note", note };
-  const outcome = { durationMs, exitCode, signal, error };
-  yield { kind: "end", outcome: { ...outcome, status: status === "running" ? "incomplete" : status } };
+  for (const copy of Object.values(COPIERS)) yield* copy(stored, options);
 }
 
 /** The first thread lists every function, which keeps those that never ran, and the order of all. */
-function countsOf(stored: StoredRun, thread: Thread, listAll: boolean): RunRecord {
+function countsOf(stored: StoredRun, thread: Thread, listAll: boolean): RecordOf<"counts"> {
   const callsOf = new Map(stored.totals(thread.id).map((row) => [row.fn, row.calls]));
   const delta = { functions: [] as FunctionInfo[], calls: [] as number[] };
   for (const [fn, info] of stored.functions().entries()) {
@@ -50,21 +99,6 @@ function countsOf(stored: StoredRun, thread: Thread, listAll: boolean): RunRecor
     delta.calls.push(calls);
   }
   return { kind: "counts", thread: thread.id, seq: 0, delta };
-}
-
-function* slicesOf(stored: StoredRun, thread: Thread): Generator<RunRecord> {
-  const all = stored.samples(thread.id);
-  for (let seq = 0; seq * SAMPLES_PER_SLICE < all.node.length; seq++) {
-    const samples = sliceSamples(all, seq * SAMPLES_PER_SLICE, (seq + 1) * SAMPLES_PER_SLICE);
-    const profile = profileOf(stored, samples, seq === 0 ? thread : null);
-    yield { kind: "slice", thread: thread.id, seq, profile };
-  }
-}
-
-function* readingsOf(stored: StoredRun, { id: thread }: Thread): Generator<RunRecord> {
-  for (const measure of READ_MEASURES)
-    for (const [seq, { at, samples }] of stored.readings(measure, thread).entries())
-      yield { kind: "reading", thread, seq, measure, at, profile: profileOf(stored, samples(), null) };
 }
 
 /** Holds only the stacks that `samples` use, and the sums that belong to the whole of `thread`, if given. */
@@ -95,12 +129,4 @@ function profileOf(stored: StoredRun, samples: Samples, thread: Thread | null): 
     lines,
     cutSamples: thread?.cutSamples ?? 0,
   };
-}
-
-function* traceOf(stored: StoredRun, { id: thread }: Thread): Generator<RunRecord> {
-  for (const module of stored.traceModules(thread)) yield { kind: "module", thread, module };
-  for (const { firstSeq } of stored.traceIndex(thread)) {
-    const chunk = stored.traceChunk(thread, firstSeq);
-    if (chunk !== null) yield { kind: "trace", thread, chunk };
-  }
 }

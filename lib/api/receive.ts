@@ -1,6 +1,7 @@
 import { SmileyError } from "../model/errors";
 import { fileIdentity } from "../remote/file-identity";
 import type { Receiver } from "../remote/intake";
+import { PARTIAL_COPY } from "../remote/protocol";
 import type { Database } from "../store/database";
 
 /** Stores what a listener receives. */
@@ -22,7 +23,10 @@ export function storingReceiver(database: Database): Receiver {
       isShared: (run, senderDatabase) => senderDatabase === identity && database.has(run),
       isFinished(run) {
         requireFile();
-        return database.has(run) && !["running", "incomplete"].includes(database.open(run).run.status);
+        if (!database.has(run)) return false;
+        const stored = database.open(run);
+        const isPartial = stored.notes().some(({ code }) => code === PARTIAL_COPY.code);
+        return !isPartial && !["running", "incomplete"].includes(stored.run.status);
       },
       discard(run) {
         if (database.has(run)) database.delete(run);

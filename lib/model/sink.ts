@@ -1,3 +1,4 @@
+import type { Batch } from "./batch";
 import type { FunctionInfo } from "./function";
 import type { ReadMeasure } from "./measure";
 import type { Profile } from "./profile";
@@ -18,6 +19,8 @@ export interface CountDelta {
  * A `reading` is a profile in bytes, taken `at` some moment: of `live`, all that is held then; of `alloc`,
  * what was allocated since the reading before.
  *
+ * A `batch` holds rows of one of the `TOPICS`.
+ *
  * Records stand alone and may be repeated: `seq` rises within each thread and kind, and a sink ignores a
  * number that it has already passed.
  */
@@ -35,6 +38,7 @@ export type RunRecord =
       profile: Profile;
     }
   | { kind: "counts"; thread: ThreadId; seq: number; delta: CountDelta }
+  | { kind: "batch"; thread: ThreadId; seq: number; batch: Batch }
   | { kind: "module"; thread: ThreadId; module: TraceModule }
   | { kind: "trace"; thread: ThreadId; chunk: TraceChunk }
   | { kind: "note"; note: RunNote }

@@ -1,3 +1,4 @@
+import type { Batch, Topic } from "./batch";
 import type { FunctionInfo } from "./function";
 import type { Measure, ReadMeasure } from "./measure";
 import type { CallTree, LineTime, Samples } from "./profile";
@@ -73,6 +74,8 @@ export interface StoredRun {
   samples(thread: ThreadId, range?: TimeRange): Samples;
   /** In order of time. */
   readings(measure: ReadMeasure, thread: ThreadId): Reading[];
+  /** In the order of their writing, each read as it is reached. `rowsOf` gives them as rows. */
+  batches<Name extends Topic>(topic: Name, thread: ThreadId): Iterable<Batch<Name>>;
   files(): FileInfo[];
   source(path: string): string | null;
   /** In order of `firstSite`. */

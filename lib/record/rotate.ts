@@ -2,6 +2,7 @@ import { createHash } from "node:crypto";
 import { basename } from "node:path";
 import { type FunctionInfo, functionKey } from "../model/function";
 import { type Samples, endOfSamples } from "../model/profile";
+import { numberOf, shiftRecord } from "../model/record-kinds";
 import type { RunOutcome, RunStart } from "../model/run";
 import type { RunRecord, RunSink } from "../model/sink";
 import {
@@ -17,8 +18,6 @@ import { RotationStore } from "./rotate-store";
 const FLUSH_LAG: Microseconds = 2_000_000;
 const SHARED = "shared";
 const COUNTED = "counted";
-
-type Numbered = Extract<RunRecord, { kind: "slice" | "counts" | "trace" }>;
 
 /** Saved as each period opens. Times are measured from the start of the whole recording. */
 interface Period {
@@ -91,7 +90,8 @@ class Rotation implements RunSink {
         this.period ??= this.firstPeriod(record.run);
         continue;
       }
-      if (isNumbered(record) && numberOf(record) <= (this.passed.get(streamOf(record)) ?? -1)) continue;
+      const numbered = numberOf(record);
+      if (numbered && numbered.number <= (this.passed.get(numbered.series) ?? -1)) continue;
       if (record.kind === "slice" && middleOf(record.profile.samples) >= this.boundary) {
         await this.deliver(batch);
         batch = [];
@@ -145,7 +145,7 @@ class Rotation implements RunSink {
   }
 
   private async deliver(records: RunRecord[]): Promise<void> {
-    const { run, index, previousMs } = this.open;
+    const { run, index, start, previousMs } = this.open;
     if (this.owesEnd) {
       const outcome: RunOutcome = {
         status: "ok",
@@ -164,13 +164,15 @@ class Rotation implements RunSink {
     for (const record of records) {
       if ("thread" in record && record.kind !== "thread") output.push(...this.introduce(record, isFirst));
       this.carry(record);
-      output.push(this.shifted(record));
+      // Number 0 is kept for the list of counted functions.
+      output.push(record.kind === "counts" ? { ...record, seq: record.seq + 1 } : shiftRecord(record, start));
     }
     if (output.length > 0) await this.sink.write(periodId(run, index), output);
 
     for (const what of giving) this.given.add(what);
-    for (const record of records.filter(isNumbered)) {
-      this.passed.set(streamOf(record), numberOf(record));
+    for (const record of records) {
+      const numbered = numberOf(record);
+      if (numbered) this.passed.set(numbered.series, numbered.number);
       if (record.kind === "slice" && record.profile.samples.time.length > 0)
         this.reached.set(record.thread, endOfSamples(record.profile.samples));
     }
@@ -220,53 +222,11 @@ class Rotation implements RunSink {
     if (!this.carried.has(key)) this.store.add(SHARED, record);
     this.carried.add(key);
   }
-
-  /** Measures the record's times from the start of the open period. */
-  private shifted(record: RunRecord): RunRecord {
-    const { start } = this.open;
-    // A thread that was blocked in native code can bring samples from before the period.
-    const shift = (time: Microseconds): Microseconds => Math.max(time - start, 0);
-    switch (record.kind) {
-      case "slice": {
-        const samples = { ...record.profile.samples, time: record.profile.samples.time.map(shift) };
-        return { ...record, profile: { ...record.profile, samples } };
-      }
-      case "counts":
-        // Number 0 is kept for the list of counted functions.
-        return { ...record, seq: record.seq + 1 };
-      case "trace": {
-        const { chunk } = record;
-        return {
-          ...record,
-          chunk: { ...chunk, start: shift(chunk.start), end: shift(chunk.start) + chunk.end - chunk.start },
-        };
-      }
-      case "end": {
-        const { durationMs } = record.outcome;
-        const rest = durationMs === null ? null : Math.max(durationMs - toMilliseconds(start), 0);
-        return { ...record, outcome: { ...record.outcome, durationMs: rest } };
-      }
-      default:
-        return record;
-    }
-  }
 }
 
 /** `node server.js` is labelled `server.js`, and `npm start` is labelled `npm`. */
 function labelOf({ command }: RunStart): string {
   return basename(command.find((word) => /\.[cm]?[jt]sx?$/.test(word)) ?? command[0] ?? "service");
-}
-
-function isNumbered(record: RunRecord): record is Numbered {
-  return record.kind === "slice" || record.kind === "counts" || record.kind === "trace";
-}
-
-function streamOf(record: Numbered): string {
-  return `${record.kind} ${record.thread}`;
-}
-
-function numberOf(record: Numbered): number {
-  return record.kind === "trace" ? record.chunk.firstSeq : record.seq;
 }
 
 function middleOf(samples: Samples): Microseconds {

@@ -1,16 +1,16 @@
-import { type AgentSettings, PASS_THROUGH } from "../spool/settings";
-import type { SliceHeader } from "../spool/layout";
-import { describeFrame, scriptPath } from "../formats/v8/frames";
-import type { V8Frame } from "../formats/v8/raw-profile";
 import { settleProfile } from "../formats/v8/settle";
+import { type Place, shiftBatch } from "../model/batch";
+import { holds } from "../model/captures";
 import { SmileyError } from "../model/errors";
-import { type FunctionInfo, specialFunction } from "../model/function";
+import type { FunctionInfo } from "../model/function";
 import type { RunError, ThreadInfo } from "../model/run";
 import type { RunRecord } from "../model/sink";
 import type { Microseconds, ThreadId } from "../model/units";
-import type { Script } from "../symbols/script";
+import { type Frame, damaged, decodeBatch, decodeFrameName, decodeSlice } from "../spool/frames";
+import type { FrameHeader, SliceHeader, SpooledPlace } from "../spool/layout";
+import type { AgentSettings } from "../spool/settings";
 import type { Scripts } from "../symbols/scripts";
-import { type Frame, damaged, decodeSlice } from "../spool/frames";
+import { ThreadSymbols } from "../symbols/thread-symbols";
 
 /** Turns one thread's frames into records. */
 export class ThreadTranslator {
@@ -18,10 +18,7 @@ export class ThreadTranslator {
   error: RunError | null = null;
   /** Where its samples end. */
   reached: Microseconds = 0;
-  private started: Microseconds | undefined;
-  private readonly ownFiles: string[];
-  /** By path, as this thread last loaded it. */
-  private readonly loaded = new Map<string, Script>();
+  private readonly symbols: ThreadSymbols;
   /** By the key of a script with probes, then by the function's index. */
   private readonly counted = new Map<string, Map<number, FunctionInfo>>();
   /** Scripts whose functions have yet to be listed with no calls. */
@@ -33,7 +30,7 @@ export class ThreadTranslator {
     private readonly settings: AgentSettings,
     private readonly emit: (record: RunRecord) => void,
   ) {
-    this.ownFiles = settings.ownFiles.map(scriptPath);
+    this.symbols = new ThreadSymbols(scripts);
   }
 
   take(frame: Frame): void {
@@ -62,13 +59,15 @@ export class ThreadTranslator {
         return this.takeSlice(header, body);
       case "source": {
         const text = Buffer.from(body.buffer, body.byteOffset, body.length).toString();
-        if (!this.scripts.wasHooked(header.path)) this.load(this.scripts.withText(header.path, text));
+        if (!this.scripts.wasHooked(header.path)) this.symbols.load(this.scripts.withText(header.path, text));
         return;
       }
       case "loaded":
         return this.takeLoaded(header.key, header.firstSite);
       case "counts":
         return this.takeCounts(header.seq, header.scripts);
+      case "batch":
+        return this.takeBatch(header, body);
       case "trace": {
         const { firstSeq, events, start, end, summaryBytes } = header;
         const [summary, data] = [body.subarray(0, summaryBytes), body.subarray(summaryBytes)];
@@ -90,22 +89,19 @@ export class ThreadTranslator {
       case "error":
         this.error = header.error;
         return;
+      default:
+        header satisfies never;
     }
-  }
-
-  private load(script: Script): void {
-    this.loaded.set(scriptPath(script.path), script);
-    script.store();
   }
 
   private takeLoaded(key: string, firstSite: number): void {
     // Every segment repeats these.
     if (this.counted.has(key)) return;
     const script = this.scripts.probed(key);
-    this.load(script);
+    this.symbols.load(script, firstSite);
     this.counted.set(key, script.counted());
     this.unlisted.add(key);
-    if (this.settings.mode !== "count")
+    if (holds(this.settings, "trace"))
       this.emit({ kind: "module", thread: this.thread, module: script.traceModule(firstSite) });
   }
 
@@ -128,50 +124,33 @@ export class ThreadTranslator {
   }
 
   private takeSlice(header: SliceHeader, body: Uint8Array): void {
-    this.started ??= header.start;
+    this.symbols.started ??= header.start;
     const { profile } = settleProfile(decodeSlice(header, body), {
       zero: 0,
       root: this.settings.root,
       exactEnd: true,
-      describe: (frame) => this.describe(frame),
-      locateLine: (frame, line) => {
-        const script = this.scriptOf(frame);
-        return script === null ? line : script.locateLine(frame, line);
-      },
+      describe: this.symbols.describe,
+      locateLine: this.symbols.locateLine,
     });
     this.reached = Math.max(this.reached, header.end);
     this.emit({ kind: "slice", thread: this.thread, seq: header.seq, profile });
   }
 
-  private describe(frame: V8Frame): FunctionInfo | null {
-    if (this.ownFiles.includes(scriptPath(frame.url)))
-      return frame.name.startsWith(PASS_THROUGH) ? null : specialFunction("smiley");
-    if (this.isStarting(frame)) return null;
-    return (
-      this.scriptOf(frame)?.describe(frame) ??
-      describeFrame({ ...frame, url: shortUrl(frame.url) }, this.settings.root)
-    );
+  private takeBatch({ topic, seq, places }: Extract<FrameHeader, { kind: "batch" }>, body: Uint8Array): void {
+    const spooled = decodeBatch(topic, places, body);
+    const batch = {
+      ...shiftBatch(spooled, this.settings.zero),
+      places: places.map((place) => this.place(place)),
+    };
+    this.emit({ kind: "batch", thread: this.thread, seq, batch });
   }
 
-  /**
-   * A script announces itself with its first statement, but its top level can be sampled before that, as a module
-   * is linked. Taken for a function without probes, it would lose its count.
-   */
-  private isStarting({ name, line, url }: V8Frame): boolean {
-    if ((line ?? 1) > 1 || (name !== "" && name !== "Object.<anonymous>")) return false;
-    const path = scriptPath(url);
-    return !this.loaded.has(path) && this.scripts.wasProbed(path);
+  private place(place: SpooledPlace): Place {
+    const found =
+      typeof place === "number"
+        ? this.symbols.placeOfSite(place)
+        : this.symbols.placeOfFrame(decodeFrameName(place), place[4]);
+    if (found === null) throw damaged("a row names a site that no script has");
+    return found;
   }
-
-  private scriptOf({ url }: V8Frame): Script | null {
-    const path = scriptPath(shortUrl(url));
-    return this.loaded.get(path) ?? this.scripts.at(path, this.started ?? 0);
-  }
-}
-
-/** A `data:` URL is a whole script. Those that tsx makes begin by naming their file. */
-function shortUrl(url: string): string {
-  if (!url.startsWith("data:")) return url;
-  const file = /^data:text\/javascript,__filename%3D%22(.+?)%22/.exec(url)?.[1];
-  return file === undefined ? "data:" : `file://${file.replaceAll("%2F", "/")}`;
 }

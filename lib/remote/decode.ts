@@ -1,6 +1,7 @@
 import { inflateRawSync } from "node:zlib";
 import type * as z from "zod/mini";
 import { sourceHash } from "../host/identity";
+import { isBatch } from "../model/batch";
 import { ByteReader } from "../model/bytes";
 import { codeOf } from "../model/errors";
 import { formatBytes } from "../model/format";
@@ -8,12 +9,12 @@ import type { Profile } from "../model/profile";
 import type { RunRecord } from "../model/sink";
 import { LENGTH_BYTES } from "./encode";
 import { MAX_MESSAGE_BYTES, Malformed, type Reply, type Request } from "./protocol";
-import { RECORD, REPLY, REQUEST } from "./schema";
+import { type CheckedRecord, RECORD, REPLY, REQUEST } from "./schema";
 
 const MAX_HEADER_BYTES = 4096;
 export const TOO_LARGE = `it is larger than ${formatBytes(MAX_MESSAGE_BYTES)}`;
 
-type PlainProfile = Extract<z.infer<typeof RECORD>, { kind: "slice" }>["profile"];
+type PlainProfile = CheckedRecord<"slice">["profile"];
 
 class EntryReader extends ByteReader {
   override refuse(reason: string): never {
@@ -81,7 +82,11 @@ function decodeRecord(reader: ByteReader): RunRecord {
     case "source":
       // Sources are stored once by hash, so a wrong one would change the text of other runs.
       return { ...record, file: { ...record.file, hash: sourceHash(record.file.text) } };
+    case "batch":
+      if (!isBatch(record.batch)) throw new Malformed("its rows do not fit their topic");
+      return { ...record, batch: record.batch };
     case "slice":
+    case "reading":
       return { ...record, profile: checkedProfile(record.profile) };
     case "counts":
       check(
@@ -103,7 +108,7 @@ function decodeRecord(reader: ByteReader): RunRecord {
 }
 
 function checkedProfile({ functions, tree, samples, lines, cutSamples }: PlainProfile): Profile {
-  const { node, time, duration, count } = samples;
+  const { node, time, duration, count, weight } = samples;
   check(tree.parent.length === tree.fn.length, "the columns of its call tree differ in length");
   check(
     tree.parent.every((parent, index) => parent < index),
@@ -114,7 +119,7 @@ function checkedProfile({ functions, tree, samples, lines, cutSamples }: PlainPr
     "a frame names no function",
   );
   check(
-    [time, duration, count].every(({ length }) => length === node.length),
+    [time, duration, count, weight ?? node].every(({ length }) => length === node.length),
     "the columns of its samples differ in length",
   );
   check(
@@ -137,6 +142,7 @@ function checkedProfile({ functions, tree, samples, lines, cutSamples }: PlainPr
       time: Float64Array.from(time),
       duration: Float64Array.from(duration),
       count: Uint32Array.from(count),
+      ...(weight && { weight: Float64Array.from(weight) }),
     },
     lines,
     cutSamples,

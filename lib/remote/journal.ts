@@ -3,6 +3,7 @@ import { closeSync, openSync, readSync, unlinkSync, writeSync } from "node:fs";
 import { join } from "node:path";
 import { SmileyError } from "../model/errors";
 import { formatBytes } from "../model/format";
+import { versionOf } from "../model/record-kinds";
 import type { RunRecord } from "../model/sink";
 import { LENGTH_BYTES, encodeRecord } from "./encode";
 import { MAX_MESSAGE_BYTES } from "./protocol";
@@ -18,6 +19,8 @@ const MAX_ENTRY_BYTES = MAX_MESSAGE_BYTES * 0.99;
  */
 export class Journal {
   length = 0;
+  /** What a receiver needs in order to store all of it. */
+  version = 1;
   private readonly file: number;
 
   constructor(folder: string) {
@@ -37,6 +40,7 @@ export class Journal {
     for (let done = 0; done < entry.length;)
       done += writeSync(this.file, entry, done, entry.length - done, this.length + done);
     this.length += entry.length;
+    this.version = Math.max(this.version, versionOf(record));
   }
 
   /** Whole entries from `offset`, which must be where one starts: at least one, if there are any. */

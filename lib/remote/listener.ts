@@ -1,5 +1,6 @@
 import type * as Zmq from "zeromq";
 import { SmileyError, codeOf, messageOf } from "../model/errors";
+import { RECORDS_VERSION } from "../model/record-kinds";
 import type { Milliseconds } from "../model/units";
 import { parseAddress, requireKeys } from "./address";
 import { TOO_LARGE, decodeRequest } from "./decode";
@@ -129,7 +130,8 @@ async function serve(router: Zmq.Router, intake: Intake, log: (line: string) => 
       answer = { status: "refused", reason: messageOf(error) };
     }
     // Even a message that cannot be read is answered, which tells a sender of another version about this one.
-    const reply: Reply = { ...answer, stream: request?.stream ?? "unknown", ticket: request?.ticket ?? 0 };
+    const { stream = "unknown", ticket = 0 } = request ?? {};
+    const reply: Reply = { ...answer, stream, ticket, version: RECORDS_VERSION };
     // A reply that is lost is asked for again.
     if (!router.closed) await router.send([sender, PROTOCOL, JSON.stringify(reply)]).catch(() => {});
   }

@@ -7,6 +7,9 @@ import type { RunId } from "../model/units";
  *
  *     request   "smiley/1"  Request as JSON  deflated entries (none, to ask where to go on)
  *     reply     "smiley/1"  Reply as JSON
+ *
+ * A reply names the newest `RECORDS_VERSION` that the receiver can store. The sender asks before it sends
+ * anything, leaves out what is newer, and then keeps its copy.
  */
 export const PROTOCOL = "smiley/1";
 
@@ -40,7 +43,13 @@ export type Answer =
   | { status: "retry"; reason: string }
   | { status: "refused"; reason: string };
 
-export type Reply = Answer & Pick<Request, "stream" | "ticket">;
+export type Reply = Answer & Pick<Request, "stream" | "ticket"> & { version: number };
+
+/** Stands in for each record that is left out, and lets a later, whole telling replace the run. */
+export const PARTIAL_COPY = {
+  code: "partial-copy",
+  message: "This copy lacks what the receiver's smiley was too old to store. The sender kept the whole run.",
+};
 
 /** Input that no sender of this version could have made. The message is a clause: "it is cut off". */
 export class Malformed extends SmileyError {

@@ -3,10 +3,12 @@ import { dirname } from "node:path";
 import { deflateRawSync } from "node:zlib";
 import type * as Zmq from "zeromq";
 import { messageOf } from "../model/errors";
+import { RECORDS_VERSION } from "../model/record-kinds";
 import type { RunRecord, RunSink } from "../model/sink";
 import type { Milliseconds, RunId } from "../model/units";
 import { parseAddress, requireKeys } from "./address";
 import { decodeReply } from "./decode";
+import { leaveOutNewer } from "./encode";
 import { fileIdentity } from "./file-identity";
 import { Journal } from "./journal";
 import type { Keys } from "./keys";
@@ -28,7 +30,10 @@ const RECONNECT_AFTER: Milliseconds = 10_000;
 const LONGEST_SILENCE: Milliseconds = 300_000;
 const NO_ENTRIES = Buffer.alloc(0);
 
-export type Fate = { kind: Receipt } | { kind: "refused"; reason: string };
+/** After `partial`, the receiver has stored only what its older smiley can. */
+export type Fate = { kind: Receipt | "partial" } | { kind: "refused"; reason: string };
+
+export const TOO_OLD = "the smiley there is too old to store all that it holds, and needs an upgrade";
 
 export interface PublishOptions {
   socket: string;
@@ -51,6 +56,10 @@ interface Outgoing {
   /** The first ticket whose reply is awaited. Earlier replies are stale. */
   awaited: number | null;
   notBefore: Milliseconds;
+  /** The receiver's, once it has answered for this run. */
+  version: number | null;
+  /** Lower, if it was upgraded meanwhile. */
+  lowestVersion: number;
 }
 
 /** Sends runs to a receiver. Writing only appends to a file, so it never waits for the network and never fails. */
@@ -155,6 +164,8 @@ export class Publisher implements RunSink {
       offset: 0,
       awaited: null,
       notBefore: 0,
+      version: null,
+      lowestVersion: RECORDS_VERSION,
     };
   }
 
@@ -188,7 +199,7 @@ export class Publisher implements RunSink {
   }
 
   private async request(outgoing: Outgoing): Promise<void> {
-    const { run, stream, offset, finished, journal, awaited } = outgoing;
+    const { run, stream, offset, finished, journal, awaited, version } = outgoing;
     const request: Request = {
       run,
       stream,
@@ -200,7 +211,10 @@ export class Publisher implements RunSink {
     outgoing.awaited ??= request.ticket;
     this.silentSince ??= performance.now();
     outgoing.notBefore = performance.now() + ASK_AFTER;
-    const body = awaited === null ? deflateRawSync(journal.read(offset), { level: 1 }) : NO_ENTRIES;
+    const body =
+      awaited === null && version !== null
+        ? deflateRawSync(leaveOutNewer(journal.read(offset), version), { level: 1 })
+        : NO_ENTRIES;
     await this.socket.send([PROTOCOL, JSON.stringify(request), body]);
   }
 
@@ -227,6 +241,8 @@ export class Publisher implements RunSink {
     if (reply.status === "retry") return this.hinder(`the receiver cannot take the run yet: ${reply.reason}`);
     if (reply.status === "refused")
       return this.settle(outgoing.run, { kind: "refused", reason: reply.reason });
+    outgoing.version = reply.version;
+    outgoing.lowestVersion = Math.min(outgoing.lowestVersion, reply.version);
     if (reply.status === "complete" || reply.offset > outgoing.offset) {
       this.obstacle = null;
       this.progressAt = performance.now();
@@ -234,8 +250,10 @@ export class Publisher implements RunSink {
     if (reply.status === "continue") {
       if (reply.offset <= outgoing.journal.length)
         Object.assign(outgoing, { offset: reply.offset, awaited: null, notBefore: 0 });
-    } else if (outgoing.finished) this.settle(outgoing.run, { kind: reply.receipt });
-    else
+    } else if (outgoing.finished) {
+      const isPartial = reply.receipt === "stored" && outgoing.journal.version > outgoing.lowestVersion;
+      this.settle(outgoing.run, { kind: isPartial ? "partial" : reply.receipt });
+    } else
       this.settle(outgoing.run, { kind: "refused", reason: "the receiver has a finished run with its id" });
   }
 

@@ -1,5 +1,8 @@
 import * as z from "zod/mini";
+import { CAPTURES } from "../model/captures";
 import { ORIGINS } from "../model/function";
+import { READ_MEASURES } from "../model/measure";
+import type { RecordKind } from "../model/record-kinds";
 import { MODES, RUN_STATUSES } from "../model/run";
 import { RECEIPTS } from "./protocol";
 
@@ -22,20 +25,19 @@ function column(least: number, most: number): z.ZodMiniCustom<number[]> {
 const indexes = column(0, 2 ** 31 - 1);
 const wholes = column(0, Number.MAX_SAFE_INTEGER);
 
-const functions = z.array(
-  z.object({
-    name: text,
-    file: maybeText,
-    line: maybeWhole,
-    column: maybeWhole,
-    endLine: maybeWhole,
-    origin,
-    package: maybeText,
-    textHash: maybeText,
-    generated: z.nullable(z.object({ file: text, line: maybeWhole, column: maybeWhole })),
-    counted: z.boolean(),
-  }),
-);
+const fn = z.object({
+  name: text,
+  file: maybeText,
+  line: maybeWhole,
+  column: maybeWhole,
+  endLine: maybeWhole,
+  origin,
+  package: maybeText,
+  textHash: maybeText,
+  generated: z.nullable(z.object({ file: text, line: maybeWhole, column: maybeWhole })),
+  counted: z.boolean(),
+});
+const functions = z.array(fn);
 
 const run = z.object({
   id: name,
@@ -45,6 +47,13 @@ const run = z.object({
   root: maybeText,
   startedAt: z.iso.datetime(),
   mode: z.enum(MODES),
+  // What a later version captures is not stored here.
+  captured: z.optional(
+    z.pipe(
+      z.array(text),
+      z.transform((names) => CAPTURES.filter((known) => names.includes(known))),
+    ),
+  ),
   intervalUs: z.nullable(amount),
   smileyVersion: text,
   host: maybeText,
@@ -66,7 +75,13 @@ const thread = z.object({
 const profile = z.object({
   functions,
   tree: z.object({ parent: column(-1, 2 ** 31 - 1), fn: indexes }),
-  samples: z.object({ node: indexes, time: wholes, duration: wholes, count: column(0, 2 ** 32 - 1) }),
+  samples: z.object({
+    node: indexes,
+    time: wholes,
+    duration: wholes,
+    count: column(0, 2 ** 32 - 1),
+    weight: z.optional(wholes),
+  }),
   lines: z.array(z.object({ fn: whole, line: whole, samples: amount, duration: amount })),
   cutSamples: whole,
 });
@@ -106,6 +121,24 @@ export const RECORD = z.discriminatedUnion("kind", [
     seq: whole,
     delta: z.object({ functions, calls: wholes }),
   }),
+  z.object({
+    kind: z.literal("reading"),
+    thread: text,
+    seq: whole,
+    measure: z.enum(READ_MEASURES),
+    at: amount,
+    profile,
+  }),
+  z.object({
+    kind: z.literal("batch"),
+    thread: text,
+    seq: whole,
+    batch: z.object({
+      topic: text,
+      columns: z.unknown(),
+      places: z.array(z.object({ fn, line: maybeWhole })),
+    }),
+  }),
   z.object({ kind: z.literal("module"), thread: text, module }),
   z.object({
     kind: z.literal("trace"),
@@ -116,6 +149,12 @@ export const RECORD = z.discriminatedUnion("kind", [
   z.object({ kind: z.literal("end"), outcome }),
 ]);
 
+/** Does not compile while a kind has no schema above. */
+export type CheckedRecord<Kind extends z.infer<typeof RECORD>["kind"] = RecordKind> = Extract<
+  z.infer<typeof RECORD>,
+  { kind: Kind }
+>;
+
 export const REQUEST = z.object({
   run: name,
   stream: name,
@@ -125,7 +164,8 @@ export const REQUEST = z.object({
   database: name,
 });
 
-const answered = { stream: name, ticket: whole };
+/** The first release named no version. */
+const answered = { stream: name, ticket: whole, version: z._default(z.int().check(z.gte(1)), 1) };
 
 export const REPLY = z.discriminatedUnion("status", [
   z.object({ ...answered, status: z.literal("continue"), offset: whole }),

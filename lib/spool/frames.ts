@@ -1,5 +1,12 @@
-import { type FrameHeader, PREFIX_BYTES, type SliceHeader, type SpooledScript } from "./layout";
-import type { RawProfile } from "../formats/v8/raw-profile";
+import {
+  type FrameHeader,
+  PREFIX_BYTES,
+  type SliceHeader,
+  type SpooledPlace,
+  type SpooledScript,
+} from "./layout";
+import type { RawProfile, V8Frame } from "../formats/v8/raw-profile";
+import { type Batch, type Topic, isBatch } from "../model/batch";
 import { SmileyError } from "../model/errors";
 
 /** Above the longest string that V8 can hold, so no thread wrote such a frame. */
@@ -33,6 +40,8 @@ const shaped = (fields: Record<string, Check> | Check[]): Check => {
     checks.every(([name, check]) => check((value as Record<string, unknown>)[name]));
 };
 
+const isFrame = shaped([isText, isText, isTime, isTime]);
+
 // By hand, since a schema library would take longer to load than a short run takes to record.
 const HEADERS: Record<FrameHeader["kind"], Check> = {
   thread: shaped({
@@ -49,7 +58,7 @@ const HEADERS: Record<FrameHeader["kind"], Check> = {
     seq: isCount,
     start: isTime,
     end: isTime,
-    frames: listOf(shaped([isText, isText, isTime, isTime])),
+    frames: listOf(isFrame),
     nodes: isCount,
     ticks: isCount,
     samples: isCount,
@@ -58,6 +67,7 @@ const HEADERS: Record<FrameHeader["kind"], Check> = {
   loaded: shaped({ key: isKey, firstSite: isCount }),
   counts: shaped({ seq: isCount, scripts: listOf(shaped([isKey, listOf(isCount)])) }),
   trace: shaped({ firstSeq: isCount, events: isCount, start: isTime, end: isTime, summaryBytes: isCount }),
+  batch: shaped({ topic: isText, seq: isCount, places: listOf((place) => isCount(place) || isFrame(place)) }),
   "trace-limit": shaped({ limit: isCount }),
   "late-samples": shaped({}),
   error: shaped({ error: shaped({ message: isText, stack: orNull(isText) }) }),
@@ -107,6 +117,24 @@ export function decodeScript(json: string): SpooledScript {
   return script as SpooledScript;
 }
 
+export function decodeBatch(
+  topic: string,
+  places: SpooledPlace[],
+  body: Uint8Array,
+): Batch<Topic, SpooledPlace> {
+  try {
+    const batch = { topic, places, columns: JSON.parse(new TextDecoder().decode(body)) as unknown };
+    if (isBatch(batch)) return batch;
+  } catch {
+    // As below.
+  }
+  throw damaged(`rows of ${topic} have the wrong shape`);
+}
+
+export function decodeFrameName([name, url, line, column]: Exclude<SpooledPlace, number>): V8Frame {
+  return { name, url, line: line > 0 ? line : null, column: column > 0 ? column : null };
+}
+
 /** Its times are measured from the start of the run. */
 export function decodeSlice(header: SliceHeader, body: Uint8Array): RawProfile {
   if (body.length !== 4 * (3 * header.nodes + 3 * header.ticks + 2 * header.samples))
@@ -121,12 +149,7 @@ export function decodeSlice(header: SliceHeader, body: Uint8Array): RawProfile {
   const samples = column(header.samples);
   let time = header.start;
   return {
-    frames: header.frames.map(([name, url, line, place]) => ({
-      name,
-      url,
-      line: line > 0 ? line : null,
-      column: place > 0 ? place : null,
-    })),
+    frames: header.frames.map(decodeFrameName),
     nodes,
     ticks,
     samples,

@@ -14,6 +14,9 @@ export const SEGMENT_BYTES = 16 * 1024 * 1024;
 /** A frame as the engine names it: name, URL, and 1-based line and column, or 0. */
 export type SpooledFrame = [name: string, url: string, line: number, column: number];
 
+/** The id of a probe's site, or a frame, to which may be added a line that was running in it. */
+export type SpooledPlace = number | SpooledFrame | [...SpooledFrame, runningLine: number];
+
 /**
  * The body is columns of 32-bit integers, one after the other. For nodes: id, parent, frame. For ticks: node,
  * line, count. For samples: node, then microseconds since the sample before (the first: since `start`).
@@ -39,6 +42,8 @@ export type FrameHeader =
   | { kind: "loaded"; key: string; firstSite: number }
   /** For each script: its key, then pairs of a function's index and its calls since the previous frame. */
   | { kind: "counts"; seq: number; scripts: [key: string, calls: number[]][] }
+  /** The body is the batch's columns as JSON, with times on the monotonic clock. */
+  | { kind: "batch"; topic: string; seq: number; places: SpooledPlace[] }
   /** The body is the chunk's summary, then its data. */
   | { kind: "trace"; firstSeq: number; events: number; start: number; end: number; summaryBytes: number }
   | { kind: "trace-limit"; limit: number }

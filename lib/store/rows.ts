@@ -6,7 +6,8 @@ export const RUN_COLUMNS = `run AS number, function_count AS functionCount, node
   id, label, command, started_at AS startedAt, duration_ms AS durationMs, mode, engine, status,
   exit_code AS exitCode, signal, error_message AS errorMessage, error_stack AS errorStack, cwd, root,
   interval_us AS intervalUs, node_version AS nodeVersion, smiley_version AS smileyVersion, host,
-  cpu_model AS cpuModel, git_commit AS gitCommit, git_dirty AS gitDirty, time_ordered AS timeOrdered`;
+  cpu_model AS cpuModel, git_commit AS gitCommit, git_dirty AS gitDirty, time_ordered AS timeOrdered,
+  captured`;
 
 /** How other tables name a run, and how far it had grown when this was read. */
 export interface RunExtent {
@@ -15,8 +16,10 @@ export interface RunExtent {
   nodeCount: number;
 }
 
-export interface RunRow extends RunExtent, Omit<Run, "command" | "error" | "gitDirty" | "timeOrdered"> {
+export interface RunRow
+  extends RunExtent, Omit<Run, "command" | "captured" | "error" | "gitDirty" | "timeOrdered"> {
   command: string;
+  captured: string | null;
   errorMessage: string | null;
   errorStack: string | null;
   gitDirty: number | null;
@@ -28,6 +31,7 @@ export function runFromRow(row: RunRow): Run {
   return {
     ...rest,
     command: JSON.parse(row.command) as string[],
+    captured: row.captured === null ? undefined : (JSON.parse(row.captured) as Run["captured"]),
     error: errorMessage === null ? null : { message: errorMessage, stack: errorStack },
     gitDirty: row.gitDirty === null ? null : row.gitDirty === 1,
     timeOrdered: row.timeOrdered === 1,

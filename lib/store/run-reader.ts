@@ -1,3 +1,5 @@
+import { type Batch, type Topic, isBatch } from "../model/batch";
+import { SmileyError } from "../model/errors";
 import type { FunctionInfo } from "../model/function";
 import { BUSY, type ReadMeasure } from "../model/measure";
 import { type CallTree, type LineTime, type Samples, samplesWithin } from "../model/profile";
@@ -18,6 +20,7 @@ import {
 } from "./rows";
 
 const CHUNK_INFO = "first_seq AS firstSeq, events, start_us AS start, end_us AS end, summary";
+const BATCHES_AT_ONCE = 64;
 const IN_THREAD = "run = @run AND (@thread IS NULL OR thread = @thread)";
 
 export function readFunctions(connection: Connection, run: RunExtent): FunctionInfo[] {
@@ -155,6 +158,22 @@ export class RunReader implements StoredRun {
     );
     this.readingLists.set(key, readings);
     return readings;
+  }
+
+  *batches<Name extends Topic>(topic: Name, thread: ThreadId): Generator<Batch<Name>> {
+    const sql = `SELECT seq, data FROM batches WHERE run = ? AND topic = ? AND thread = ? AND seq > ?
+      ORDER BY seq LIMIT ${BATCHES_AT_ONCE}`;
+    for (let last = -1, more = true; more;) {
+      const rows = this.select<{ seq: number; data: Uint8Array }>(sql, topic, thread, last);
+      for (const { seq, data } of rows) {
+        const batch = JSON.parse(inflate(data).toString()) as Batch<Name>;
+        if (batch.topic !== topic || !Array.isArray(batch.places) || !isBatch(batch))
+          throw new SmileyError(`The run's stored rows of ${topic} are damaged.`);
+        last = seq;
+        yield batch;
+      }
+      more = rows.length === BATCHES_AT_ONCE;
+    }
   }
 
   files(): FileInfo[] {

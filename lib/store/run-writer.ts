@@ -50,6 +50,13 @@ export class RunWriter {
         if (this.advance(run, record.thread, "counts_seq", record.seq))
           this.profileOf(row).addCounts(record.thread, record.delta);
         return;
+      case "batch": {
+        const { thread, seq, batch } = record;
+        this.requireThread(run, thread);
+        const values = [run, batch.topic, thread, seq, deflate(JSON.stringify(batch))];
+        this.connection.run("INSERT INTO batches VALUES (?, ?, ?, ?, ?) ON CONFLICT DO NOTHING", values);
+        return;
+      }
       case "module": {
         const values = [run, record.thread, record.module.firstSite, deflate(JSON.stringify(record.module))];
         this.connection.run("INSERT INTO trace_modules VALUES (?, ?, ?, ?) ON CONFLICT DO NOTHING", values);
@@ -65,18 +72,21 @@ export class RunWriter {
       case "end":
         this.forget(row.id);
         return this.end(run, record.outcome);
+      default:
+        record satisfies never;
     }
   }
 
   private start(id: RunId, run: RunStart): void {
     this.connection.run(
       `INSERT INTO runs (id, label, command, cwd, root, started_at, mode, interval_us, smiley_version, host,
-        cpu_model, git_commit, git_dirty, time_ordered)
+        cpu_model, git_commit, git_dirty, time_ordered, captured)
       VALUES (@id, @label, @command, @cwd, @root, @startedAt, @mode, @intervalUs, @smileyVersion, @host,
-        @cpuModel, @gitCommit, @gitDirty, @timeOrdered) ON CONFLICT DO NOTHING`,
+        @cpuModel, @gitCommit, @gitDirty, @timeOrdered, @captured) ON CONFLICT DO NOTHING`,
       {
         ...run,
         id,
+        captured: run.captured ? JSON.stringify(run.captured) : null,
         command: JSON.stringify(run.command),
         gitDirty: run.gitDirty === null ? null : Number(run.gitDirty),
         timeOrdered: Number(run.timeOrdered),

@@ -182,6 +182,18 @@ CREATE TABLE readings ( -- One thread's profile in bytes: all that was live at o
   data BLOB NOT NULL,
   UNIQUE (run, measure, thread, seq)
 );
+
+CREATE TABLE batches ( -- Consecutive rows of one topic, such as memory, from one thread.
+  run INTEGER NOT NULL,
+  topic TEXT NOT NULL,
+  thread TEXT NOT NULL,
+  seq INTEGER NOT NULL,
+  data BLOB NOT NULL, -- Deflated JSON: the columns, and the places that they point to.
+  UNIQUE (run, topic, thread, seq)
+);
+
+-- A JSON array of what the run holds. Where it is null, the mode says.
+ALTER TABLE runs ADD COLUMN captured TEXT;
 `,
 ];
 
@@ -201,5 +213,6 @@ export const RUN_TABLES = [
   "trace_modules",
   "trace_chunks",
   "readings",
+  "batches",
   "runs",
 ] as const;

@@ -1,3 +1,4 @@
+import { type Batch, TOPIC_NAMES } from "../../model/batch";
 import type { FunctionInfo } from "../../model/function";
 import { READ_MEASURES, type ReadMeasure } from "../../model/measure";
 import type { CallTree, LineTime, Samples } from "../../model/profile";
@@ -25,6 +26,7 @@ export interface EmbeddedThread {
   sums: Sums | null;
   samples: Samples;
   readings: { measure: ReadMeasure; at: Microseconds; samples: Samples }[];
+  batches: Batch[];
   modules: TraceModule[];
   chunks: TraceChunk[];
 }
@@ -83,6 +85,7 @@ export function embedRun(stored: StoredRun, options: EmbedOptions): EmbeddedRun 
       readings: READ_MEASURES.flatMap((measure) =>
         stored.readings(measure, thread.id).map(({ at, samples }) => ({ measure, at, samples: samples() })),
       ),
+      batches: TOPIC_NAMES.flatMap((topic) => [...stored.batches(topic, thread.id)]),
       modules: chunks.length > 0 ? stored.traceModules(thread.id) : [],
       chunks,
     };

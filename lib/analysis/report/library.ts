@@ -1,3 +1,4 @@
+import type { Batch, Topic } from "../../model/batch";
 import { SmileyError } from "../../model/errors";
 import { BUSY } from "../../model/measure";
 import { allocateSamples, samplesWithin } from "../../model/profile";
@@ -31,6 +32,8 @@ function storedRunOf(embedded: EmbeddedRun): StoredRun {
       (partOf(id)?.readings ?? [])
         .filter((reading) => reading.measure === measure)
         .map(({ at, samples }) => ({ at, samples: () => samples })),
+    batches: <Name extends Topic>(topic: Name, id: ThreadId) =>
+      (partOf(id)?.batches ?? []).filter((batch) => batch.topic === topic) as Batch<Name>[],
     files: () => embedded.files.map(({ text: _text, ...file }) => file),
     source: (path) => embedded.files.find((file) => file.path === path)?.text ?? null,
     traceModules: (id) => copy(partOf(id)?.modules),

@@ -19,7 +19,7 @@ export function printRunSummary(io: Io, database: Database, id: RunId): void {
   const stats = statsOf(stored, { limit: HOTTEST_SHOWN + 1 });
   const screen = screenOf(io, "stderr");
   const hottest = stats.functions
-    .filter((row) => row.origin !== "idle" && (row.selfMs > 0 || row.calls))
+    .filter((row) => row.origin !== "idle" && (row.self > 0 || row.calls))
     .slice(0, HOTTEST_SHOWN);
   const { calls, self, selfShare, name, location } = statsColumns(stats, screen);
   const columns = filledColumns([calls, self, selfShare, name, location], hottest);

@@ -1,8 +1,9 @@
 import type { Command } from "commander";
-import { formatDuration, plural } from "../../lib/model/format";
+import { plural } from "../../lib/model/format";
+import { type Measure, formatAmount } from "../../lib/model/measure";
 import { commitText, shortId } from "../../lib/model/run";
 import type { FunctionHistory, HistoryPoint } from "../../lib/query/compare/history";
-import { type Measure, measureText } from "../../lib/query/compare/presentation";
+import { type Figure, figureText } from "../../lib/query/compare/presentation";
 import { history } from "../../lib/query/queries/history";
 import type { Io } from "../io";
 import { withExamples } from "../options";
@@ -15,9 +16,9 @@ import { printable } from "../terminal/text";
 
 const TABLE_ROWS = 30;
 const BARS = "▁▂▃▄▅▆▇█";
-const MEASURES: [title: string, Measure][] = [
-  ["Self", "selfMs"],
-  ["Total", "totalMs"],
+const FIGURES: [title: string, Figure][] = [
+  ["Self", "self"],
+  ["Total", "total"],
   ["Calls", "calls"],
 ];
 
@@ -35,46 +36,46 @@ export function define(command: Command, io: Io): void {
   ]);
 }
 
-function historyLines({ name, file, runs, runCount }: FunctionHistory, screen: Screen): string[] {
+function historyLines({ name, file, runs, runCount, measure }: FunctionHistory, screen: Screen): string[] {
   const { bold, dim } = screen.colors;
   const shown = runs.length < runCount ? `the newest ${runs.length} of ` : "";
   const place = file === null ? "" : ` ${dim(printable(file))}`;
   return [
     `${bold(printable(name))}${place} in ${shown}${plural(runCount, "run")}`,
     "",
-    ...MEASURES.flatMap(([title, measure]) => sparkline(title, measure, runs)),
+    ...FIGURES.flatMap(([title, figure]) => sparkline(title, figure, runs, measure)),
     "",
-    ...renderTable(columns(runs, screen), runs, screen),
+    ...renderTable(columns(runs, measure, screen), runs, screen),
   ];
 }
 
 /** Bars rise from zero, so that noise looks as small as it is. */
-function sparkline(title: string, measure: Measure, runs: HistoryPoint[]): string[] {
-  const known = runs.filter((run) => run[measure] !== null).sort((a, b) => a[measure]! - b[measure]!);
+function sparkline(title: string, figure: Figure, runs: HistoryPoint[], measure: Measure): string[] {
+  const known = runs.filter((run) => run[figure] !== null).sort((a, b) => a[figure]! - b[figure]!);
   if (known.length === 0) return [];
-  const highest = known.at(-1)![measure] || 1;
-  const bars = runs.map(({ [measure]: value }) =>
+  const highest = known.at(-1)![figure] || 1;
+  const bars = runs.map(({ [figure]: value }) =>
     value === null ? " " : BARS[Math.round((value / highest) * (BARS.length - 1))],
   );
-  const range = new Set([known[0], known.at(-1)!].map((run) => measureText(run[measure], measure)));
+  const range = new Set([known[0], known.at(-1)!].map((run) => figureText(run[figure], figure, measure)));
   return [`${title.padEnd(6)} ${bars.join("")}  ${[...range].join(" to ")}`];
 }
 
-function columns(runs: HistoryPoint[], { colors }: Screen): Column<HistoryPoint>[] {
+function columns(runs: HistoryPoint[], measure: Measure, { colors }: Screen): Column<HistoryPoint>[] {
   const all: Column<HistoryPoint>[] = [
     { title: "Run", text: ({ run }) => shortId(run.id) },
     { title: "Started", drop: 3, text: ({ run }) => localTime(run.startedAt), paint: colors.dim },
     { title: "Commit", text: ({ run }) => commitText(run) },
-    ...MEASURES.map(([title, measure]): Column<HistoryPoint> => ({
+    ...FIGURES.map(([title, figure]): Column<HistoryPoint> => ({
       title,
       align: "right",
-      text: (run) => measureText(run[measure], measure),
+      text: (run) => figureText(run[figure], figure, measure),
     })),
     {
       title: "Per call",
       align: "right",
       drop: 2,
-      text: ({ calls, totalMs }) => (calls && totalMs ? formatDuration(totalMs / calls) : ""),
+      text: ({ calls, total }) => (calls && total ? formatAmount(total / calls, measure) : ""),
     },
     { title: "Mode", drop: 1, text: ({ run }) => run.mode },
     {

@@ -35,7 +35,7 @@ const byLine = runAnswer(lines, (result, { stored, options, screen }) => {
   const body = sourceLines(stored, options.limit === undefined ? file : null)
     .slice((line ?? 1) - 1, endLine ?? 0)
     .map((source, index) => ({ line: (line ?? 1) + index, selfMs: 0, selfSamples: 0, text: source }));
-  return [...statsHeading(result, screen), ...sampledLines(result.function, result.lines, body, screen)];
+  return [...statsHeading(result, screen), ...sampledLines(result, result.lines, body, screen)];
 });
 
 export function define(command: Command, io: Io): void {

@@ -1,12 +1,13 @@
 import type { DetailedComparison, FunctionChange } from "../../lib/analysis/compare/types";
 import {
-  VERDICT_WORDS,
+  verdictWord,
   formatChange,
   headline,
   isChange,
   overallDetails,
 } from "../../lib/analysis/compare/wording";
 import { formatCount, formatLocation } from "../../lib/model/format";
+import type { Measure } from "../../lib/model/measure";
 import { findings, groupText, leadingRows, pairText, shortName } from "../../lib/query/compare/presentation";
 import { printable, truncate } from "../terminal/text";
 import { FINDINGS_SHOWN } from "./text";
@@ -33,24 +34,24 @@ function functionText(row: FunctionChange): string {
   return row.file === null ? code(shortName(row)) : `${code(shortName(row))} in ${code(formatLocation(row))}`;
 }
 
-function tableRow(row: FunctionChange): string {
-  const verdict = VERDICT_WORDS[row.verdict];
+function tableRow(row: FunctionChange, measure: Measure): string {
+  const verdict = verdictWord(row.verdict, measure);
   const cells = [
     // A table is split at bars before code spans are read. A backslash of the text must not undo the escape.
     functionText(row).replace(/(\\*)\|/g, "$1$1\\|"),
     [isChange(row.verdict) ? `**${verdict}**` : verdict, ...(row.presence ? [row.presence] : [])].join(", "),
-    formatChange(row.changeMs),
-    ...(["selfMs", "totalMs", "calls"] as const).map((measure) => prose(pairText(row, measure))),
+    formatChange(row.change, measure),
+    ...(["self", "total", "calls"] as const).map((figure) => prose(pairText(row, figure, measure))),
   ];
   return `| ${cells.join(" | ")} |`;
 }
 
 export function comparisonMarkdown(comparison: DetailedComparison, limit: number): string[] {
-  const { overall, base, head, warnings, functions } = comparison;
+  const { measure, base, head, warnings, functions } = comparison;
   const found = findings(comparison);
   const rows = leadingRows(functions, limit);
   const blocks = [
-    [`### ${headline(overall)}`],
+    [`### ${headline(comparison)}`],
     [overallDetails(comparison).join(" ")],
     found
       .slice(0, FINDINGS_SHOWN)
@@ -59,7 +60,7 @@ export function comparisonMarkdown(comparison: DetailedComparison, limit: number
     [
       "| Function | Verdict | Change | Self | Total | Calls |",
       "| :-- | :-- | --: | --: | --: | --: |",
-      ...rows.map(tableRow),
+      ...rows.map((row) => tableRow(row, measure)),
     ],
     [
       `Means per run, base → head, for ${formatCount(rows.length)} of ${formatCount(functions.length)} functions. ` +

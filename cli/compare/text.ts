@@ -1,8 +1,15 @@
 import type { DetailedComparison, FunctionChange, Verdict } from "../../lib/analysis/compare/types";
-import { formatChange, headline, isChange, overallDetails } from "../../lib/analysis/compare/wording";
-import { formatCount, formatLocation } from "../../lib/model/format";
 import {
-  type Measure,
+  formatChange,
+  headline,
+  isChange,
+  overallDetails,
+  verdictWord,
+} from "../../lib/analysis/compare/wording";
+import { formatCount, formatLocation } from "../../lib/model/format";
+import type { Measure } from "../../lib/model/measure";
+import {
+  type Figure,
   findings,
   groupText,
   leadingRows,
@@ -31,11 +38,11 @@ export function comparisonLines(comparison: DetailedComparison, limit: number, s
     side("base"),
     side("head"),
     "",
-    colors.bold(paintVerdict(overall.verdict, headline(overall), screen)),
+    colors.bold(paintVerdict(overall.verdict, headline(comparison), screen)),
     ...overallDetails(comparison).flatMap((sentence) => wrap(sentence, width)),
     "",
     ...findingLines(comparison, screen),
-    ...renderTable(columns(rows, screen), rows, screen),
+    ...renderTable(columns(rows, comparison.measure, screen), rows, screen),
     ...(hidden > 0 ? [colors.dim(`… and ${formatCount(hidden)} more. See them with --limit.`)] : []),
   ];
 }
@@ -60,10 +67,10 @@ function findingLines(comparison: DetailedComparison, screen: Screen): string[] 
   return [screen.colors.bold("What changed"), ...lines, ""];
 }
 
-function columns(rows: FunctionChange[], screen: Screen): Column<FunctionChange>[] {
+function columns(rows: FunctionChange[], measure: Measure, screen: Screen): Column<FunctionChange>[] {
   // The arrows line up, so that both sides can be read downwards.
-  const pair = (title: string, measure: Measure, drop?: number): Column<FunctionChange> => {
-    const halves = (row: FunctionChange): string[] => pairText(row, measure).split(" → ");
+  const pair = (title: string, figure: Figure, drop?: number): Column<FunctionChange> => {
+    const halves = (row: FunctionChange): string[] => pairText(row, figure, measure).split(" → ");
     const room = Math.max(...rows.map((row) => halves(row).at(-1)!.length));
     const text = (row: FunctionChange): string =>
       halves(row)
@@ -73,11 +80,15 @@ function columns(rows: FunctionChange[], screen: Screen): Column<FunctionChange>
   };
   const paint = (text: string, row: FunctionChange): string => paintVerdict(row.verdict, text, screen);
   const all: Column<FunctionChange>[] = [
-    { title: "Change", align: "right", text: (row) => formatChange(row.changeMs), paint },
-    pair("Self", "selfMs"),
-    pair("Total", "totalMs", 2),
+    { title: "Change", align: "right", text: (row) => formatChange(row.change, measure), paint },
+    pair("Self", "self"),
+    pair("Total", "total", 2),
     pair("Calls", "calls", 3),
-    { title: "Verdict", text: (row) => row.presence ?? (isChange(row.verdict) ? row.verdict : ""), paint },
+    {
+      title: "Verdict",
+      text: (row) => row.presence ?? (isChange(row.verdict) ? verdictWord(row.verdict, measure) : ""),
+      paint,
+    },
     { title: "Function", cut: "end", text: shortName },
     { title: "Location", cut: "start", drop: 1, text: formatLocation, paint: screen.colors.dim },
   ];

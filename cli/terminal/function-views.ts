@@ -1,6 +1,13 @@
-import { formatCount, formatDuration, formatLocation, formatShare, plural } from "../../lib/model/format";
+import {
+  capitalized,
+  formatCount,
+  formatDuration,
+  formatLocation,
+  formatShare,
+  plural,
+} from "../../lib/model/format";
+import { UNITS, formatAmount } from "../../lib/model/measure";
 import type { FunctionDetail, LineRow, Neighbour } from "../../lib/query/function-detail";
-import type { StatsRow } from "../../lib/query/stats";
 import type { Screen } from "./screen";
 import { filledColumns, statsColumns } from "./stats-table";
 import { type Column, renderTable } from "./table";
@@ -10,11 +17,13 @@ import { printable } from "./text";
 const MOST_LINES_IN_FULL = 60;
 const BAR_WIDTH = 10;
 
-function heading(what: string, row: StatsRow, { colors }: Screen): string[] {
+type OfFunction = Pick<FunctionDetail, "function" | "measure">;
+
+function heading(what: string, { function: row, measure }: OfFunction, { colors }: Screen): string[] {
   const calls = row.calls === null ? "" : `${plural(row.calls, "call")}, `;
   return [
     `${what} ${colors.bold(printable(row.name))}  ${colors.dim(printable(formatLocation(row)))}`.trimEnd(),
-    `${calls}${formatDuration(row.selfMs)} self, ${formatDuration(row.totalMs)} total`,
+    `${calls}${formatAmount(row.self, measure)} self, ${formatAmount(row.total, measure)} total`,
     "",
   ];
 }
@@ -25,28 +34,39 @@ export function neighbourLines(
   rows: Neighbour[],
   screen: Screen,
 ): string[] {
+  const { measure } = detail;
   const { name, location } = statsColumns(detail, screen);
   const columns: Column<Neighbour>[] = [
-    { title: "Time", align: "right", text: (row) => formatDuration(row.viaMs) },
-    { title: "Share", align: "right", text: (row) => formatShare(row.viaMs / detail.function.totalMs || 0) },
+    {
+      title: capitalized(UNITS[measure.unit].noun),
+      align: "right",
+      text: (row) => formatAmount(row.via, measure),
+    },
+    { title: "Share", align: "right", text: (row) => formatShare(row.via / detail.function.total || 0) },
     { title: "Samples", align: "right", text: (row) => formatCount(row.viaSamples), drop: 1 },
     name,
     location,
   ];
   const table =
     rows.length === 0 ? ["No sample caught any."] : renderTable(filledColumns(columns, rows), rows, screen);
-  return [...heading(`${side} of`, detail.function, screen), ...table];
+  return [...heading(`${side} of`, detail, screen), ...table];
 }
 
 /** `body` is the function's own lines, which give the sampled ones their context. */
-export function sampledLines(row: StatsRow, sampled: LineRow[], body: LineRow[], screen: Screen): string[] {
-  if (sampled.length === 0) return [...heading("Lines of", row, screen), "No sample fell on its own lines."];
+export function sampledLines(
+  detail: OfFunction,
+  sampled: LineRow[],
+  body: LineRow[],
+  screen: Screen,
+): string[] {
+  if (sampled.length === 0)
+    return [...heading("Lines of", detail, screen), "No sample fell on its own lines."];
   const byLine = new Map(
     [...(body.length > MOST_LINES_IN_FULL ? [] : body), ...sampled].map((each) => [each.line, each]),
   );
   const rows = [...byLine.values()].toSorted((a, b) => a.line - b.line);
   const unknown = body.length > 0 ? "(a line of inlined code, perhaps in another file)" : "";
-  const share = (line: LineRow): number => line.selfMs / row.selfMs || 0;
+  const share = (line: LineRow): number => line.selfMs / detail.function.self || 0;
   const ifSampled = (text: (line: LineRow) => string) => (line: LineRow) =>
     line.selfSamples > 0 ? text(line) : "";
   const columns: Column<LineRow>[] = [
@@ -70,5 +90,5 @@ export function sampledLines(row: StatsRow, sampled: LineRow[], body: LineRow[],
       cut: "end",
     },
   ];
-  return [...heading("Lines of", row, screen), ...renderTable(filledColumns(columns, rows), rows, screen)];
+  return [...heading("Lines of", detail, screen), ...renderTable(filledColumns(columns, rows), rows, screen)];
 }

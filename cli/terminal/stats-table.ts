@@ -1,5 +1,6 @@
-import { formatCount, formatDuration, formatLocation, formatShare, plural } from "../../lib/model/format";
-import { type Grouping, type StatsRow, type StatsSummary, shareOf } from "../../lib/query/stats";
+import { formatCount, formatLocation, formatShare, plural } from "../../lib/model/format";
+import { formatAmount } from "../../lib/model/measure";
+import { type Grouping, type StatsRow, type StatsSummary, shareOf, sumsText } from "../../lib/query/stats";
 import { linkToFile, runHeading } from "./runs";
 import type { Screen } from "./screen";
 import type { Column } from "./table";
@@ -8,9 +9,7 @@ const HOT_SHARE = 0.1;
 
 /** The run, and what the shares below are taken of. */
 export function statsHeading(stats: StatsSummary, screen: Screen): string[] {
-  const idleMs = stats.totalMs - stats.busyMs;
-  const idle = idleMs > 0 ? `, ${formatDuration(idleMs)} idle` : "";
-  const sums = `${plural(stats.totalSamples, "sample")}: ${formatDuration(stats.busyMs)} busy${idle}`;
+  const sums = `${plural(stats.totalSamples, "sample")}: ${sumsText(stats)}`;
   return [runHeading(stats.run, screen), screen.colors.dim(sums), ""];
 }
 
@@ -22,7 +21,8 @@ export function statsColumns(
   by: Grouping = "function",
 ): Record<ColumnName, Column<StatsRow>> {
   const { bold, dim, yellow } = screen.colors;
-  const share = (row: StatsRow, time: number): number | null => shareOf(row, time, stats.busyMs);
+  const share = (row: StatsRow, amount: number): number | null => shareOf(row, amount, stats);
+  const format = (amount: number): string => formatAmount(amount, stats.measure);
   const percent = (value: number | null): string => (value === null ? "" : formatShare(value));
   const link = (text: string, row: StatsRow): string => linkToFile(text, stats.run, row.file, screen);
   return {
@@ -32,20 +32,20 @@ export function statsColumns(
       text: (row) => (row.calls === null ? "" : formatCount(row.calls)),
       drop: 5,
     },
-    self: { title: "Self", align: "right", text: (row) => formatDuration(row.selfMs) },
+    self: { title: "Self", align: "right", text: (row) => format(row.self) },
     selfShare: {
       title: "Self%",
       align: "right",
-      text: (row) => percent(share(row, row.selfMs)),
-      paint: (text, row) => ((share(row, row.selfMs) ?? 0) >= HOT_SHARE ? bold(yellow(text)) : text),
+      text: (row) => percent(share(row, row.self)),
+      paint: (text, row) => ((share(row, row.self) ?? 0) >= HOT_SHARE ? bold(yellow(text)) : text),
       drop: 3,
     },
-    total: { title: "Total", align: "right", text: (row) => formatDuration(row.totalMs), drop: 4 },
-    totalShare: { title: "Total%", align: "right", text: (row) => percent(share(row, row.totalMs)), drop: 1 },
+    total: { title: "Total", align: "right", text: (row) => format(row.total), drop: 4 },
+    totalShare: { title: "Total%", align: "right", text: (row) => percent(share(row, row.total)), drop: 1 },
     perCall: {
       title: "Per call",
       align: "right",
-      text: (row) => (row.perCallMs === null ? "" : formatDuration(row.perCallMs)),
+      text: (row) => (row.perCall === null ? "" : format(row.perCall)),
       drop: 2,
     },
     name: {

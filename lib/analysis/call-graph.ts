@@ -1,7 +1,8 @@
+import type { Measure } from "../model/measure";
 import type { CallTree } from "../model/profile";
 import type { Edge, FunctionTotals } from "../model/stored-run";
-import type { FunctionIndex, Microseconds } from "../model/units";
-import { isForeign, keepFunctions, moveWeights, timeOf, without } from "./flame/reshape";
+import type { FunctionIndex, Weight } from "../model/units";
+import { isForeign, keepFunctions, moveWeights, weightOf, without } from "./flame/reshape";
 import { underMatch } from "./flame/search";
 import type { FlameFunction, FlameProfile } from "./flame/types";
 import { type Weights, sumEdges, sumFunctions } from "./totals";
@@ -9,26 +10,27 @@ import { type Weights, sumEdges, sumFunctions } from "./totals";
 export interface CallGraphNode {
   fn: FunctionIndex;
   info: FlameFunction;
-  self: Microseconds;
-  total: Microseconds;
+  self: Weight;
+  total: Weight;
 }
 
 export interface CallGraphEdge {
   caller: FunctionIndex;
   callee: FunctionIndex;
   /** Each sample counts once. */
-  time: Microseconds;
+  weight: Weight;
   /** Whether some of that time passed through functions that are not drawn. */
   indirect: boolean;
 }
 
 export interface CallGraph {
+  measure: Measure;
   nodes: CallGraphNode[];
   edges: CallGraphEdge[];
   /** Time that was not idle, whatever the focus. */
-  busy: Microseconds;
+  busy: Weight;
   /** The threshold as a time. It is a part of what is drawn, and so can be less than that share of `busy`. */
-  least: Microseconds;
+  least: Weight;
   /** How many functions were sampled, and how many of them passed the threshold. */
   sampled: number;
   eligible: number;
@@ -60,7 +62,7 @@ function mostTelling(
   edges: Edge[],
   focus: FunctionIndex | undefined,
 ): FunctionTotals[] {
-  const passedOn = new Map<FunctionIndex, Microseconds>();
+  const passedOn = new Map<FunctionIndex, Weight>();
   for (const { caller, callee, weight } of edges)
     if (caller !== callee) passedOn.set(caller, Math.max(weight, passedOn.get(caller) ?? 0));
   const score = ({ fn, self, total }: FunctionTotals): number => {
@@ -76,26 +78,26 @@ function edgesAmong(
   self: Float64Array,
   calls: Edge[],
   kept: Set<FunctionIndex>,
-  least: Microseconds,
+  least: Weight,
 ): CallGraphEdge[] {
-  const direct = new Map<string, Microseconds>();
+  const direct = new Map<string, Weight>();
   for (const { caller, callee, weight } of calls)
     if (kept.has(caller) && kept.has(callee)) direct.set(`${caller} ${callee}`, weight);
   const reduced = keepFunctions(tree, (fn) => kept.has(fn));
   const edges = sumEdges(reduced.tree, asWeights(moveWeights(self, reduced)))
-    .map(({ caller, callee, weight: time }) => ({
+    .map(({ caller, callee, weight }) => ({
       caller,
       callee,
-      time,
-      indirect: direct.get(`${caller} ${callee}`) !== time,
+      weight,
+      indirect: direct.get(`${caller} ${callee}`) !== weight,
     }))
-    .sort((a, b) => b.time - a.time);
+    .sort((a, b) => b.weight - a.weight);
 
   // Each box keeps its heaviest way in, so that pruning leaves none floating.
   const heaviest = new Map<FunctionIndex, CallGraphEdge>();
   for (const edge of edges)
     if (edge.caller !== edge.callee && !heaviest.has(edge.callee)) heaviest.set(edge.callee, edge);
-  return [...new Set([...heaviest.values(), ...edges.filter(({ time }) => time >= least)])].slice(
+  return [...new Set([...heaviest.values(), ...edges.filter(({ weight }) => weight >= least)])].slice(
     0,
     MAX_ARROWS,
   );
@@ -105,16 +107,16 @@ function edgesAmong(
 export function callGraph(profile: FlameProfile, { threshold, own, focus }: CallGraphRequest): CallGraph {
   const { functions, tree } = profile;
   const working = without(profile, "idle");
-  const busy = timeOf(working);
+  const busy = weightOf(working);
   let { self } = without(working, "smiley");
   if (focus !== undefined) {
     const inFocus = underMatch(
       tree,
       Uint8Array.from(functions, (_, fn) => Number(fn === focus)),
     );
-    self = self.map((time, node) => time * inFocus[node]);
+    self = self.map((weight, node) => weight * inFocus[node]);
   }
-  const least = threshold * timeOf({ self });
+  const least = threshold * weightOf({ self });
 
   const calledByProgram = new Uint8Array(functions.length);
   tree.parent.forEach((parent, node) => {
@@ -134,6 +136,7 @@ export function callGraph(profile: FlameProfile, { threshold, own, focus }: Call
     (a, b) => b.total - a.total || a.fn - b.fn,
   );
   return {
+    measure: profile.measure,
     nodes: kept.map((row) => ({ fn: row.fn, info: functions[row.fn], self: row.self, total: row.total })),
     edges: edgesAmong(tree, self, calls, new Set(kept.map(({ fn }) => fn)), least),
     busy,

@@ -1,6 +1,7 @@
 import { differentialFlame } from "../analysis/compare/flame";
 import { headline } from "../analysis/compare/wording";
 import { plural } from "../model/format";
+import { UNITS } from "../model/measure";
 import type { OpenComparison } from "../query/compare/comparison";
 import { type FlameFormat, flameFile } from "./flame";
 
@@ -9,11 +10,11 @@ export { type Comparison, type ComparisonSide, isRegression } from "../query/com
 export type { FunctionHistory, HistoryOptions, HistoryPoint } from "../query/compare/history";
 
 export function differentialFlameFile({ matched, comparison }: OpenComparison, format: FlameFormat): string {
-  const { base, head, overall } = comparison;
+  const { base, head, measure } = comparison;
   const [before, after] = [base, head].map(({ name, runs }) => `${name} (${plural(runs.length, "run")})`);
   const heading = {
     title: `${before} → ${after}`,
-    subtitle: `${headline(overall)} · colour is the change in self time; width is the larger side's`,
+    subtitle: `${headline(comparison)} · colour is the change in self ${UNITS[measure.unit].noun}; width is the larger side's`,
   };
   return flameFile(differentialFlame(matched, comparison), heading, format);
 }

@@ -1,5 +1,4 @@
 import { extname } from "node:path";
-import { formatTime } from "../analysis/flame/describe";
 import { DOCUMENT_ID, toDocument } from "../analysis/flame/document";
 import { flameGraph } from "../analysis/flame/graph";
 import { type FlameHeading, SVG_RESOLUTION, flameSvg } from "../analysis/flame/svg";
@@ -9,8 +8,8 @@ import { formatCommand, formatDuration } from "../model/format";
 import { shortId } from "../model/run";
 import type { StoredRun } from "../model/stored-run";
 import { flameProfileOf } from "../query/flame";
-import { breakdownOf } from "../query/owners";
-import type { Selection } from "../query/selection";
+import { type Selection, selectedTotals } from "../query/selection";
+import { summaryOf, sumsText } from "../query/stats";
 import { offlinePage } from "./client-page";
 
 export type FlameFormat = "svg" | "html";
@@ -64,9 +63,11 @@ export function flameFile(
 function headingOf(stored: StoredRun, selection: Selection): FlameHeading {
   const { id, label, command, startedAt } = stored.run;
   const { thread, since, until } = selection;
-  const { busy, idle } = breakdownOf(stored, selection);
   const facts = [
-    `${formatTime(busy)} busy${idle > 0 ? `, ${formatTime(idle)} idle left out` : ""}`,
+    sumsText(summaryOf(stored, selectedTotals(stored, selection), selection)).replace(
+      /idle$/,
+      "idle left out",
+    ),
     thread !== undefined && `thread ${thread}`,
     since !== undefined && `since ${formatDuration(since)}`,
     until !== undefined && `until ${formatDuration(until)}`,

@@ -1,5 +1,5 @@
 import { formatBytes, formatDuration } from "./format";
-import type { Amount, Weight } from "./units";
+import type { Amount, Milliseconds, Weight } from "./units";
 
 export type Unit = "ms" | "bytes";
 
@@ -71,6 +71,18 @@ export function formatAmount(amount: Amount, { unit }: Measure): string {
 
 export function formatWeight(weight: Weight, measure: Measure): string {
   return formatAmount(amountOf(weight, measure), measure);
+}
+
+export interface SelfAndTotal {
+  self: Amount;
+  total: Amount;
+  /** The same two, and only in a measure of time. */
+  selfMs: Milliseconds;
+  totalMs: Milliseconds;
+}
+
+export function selfAndTotal(self: Amount, total: Amount, measure: Measure): SelfAndTotal {
+  return { self, total, ...inTimeOnly(measure, { selfMs: self, totalMs: total }) };
 }
 
 /** JSON fields that name milliseconds, such as `selfMs`, are left out in any other unit. */

@@ -3,7 +3,6 @@ import { weigh } from "../analysis/totals";
 import { SmileyError } from "../model/errors";
 import type { Thread } from "../model/run";
 import type { StoredRun } from "../model/stored-run";
-import { toMilliseconds } from "../model/units";
 import { choice, flag, parsed, text, whole } from "./input";
 import { ownerFinder } from "./owners";
 import { type Selection, selectedRange, selectedSamples } from "./selection";
@@ -47,10 +46,7 @@ function chartFunctions(stored: StoredRun, selection: Selection): FlameFunction[
       package: info.package,
       rank,
       calls: info.counted ? (row?.calls ?? 0) : undefined,
-      overall:
-        row && wholeRun
-          ? { selfMs: toMilliseconds(row.self), totalMs: toMilliseconds(row.total) }
-          : undefined,
+      overall: row && wholeRun ? { self: row.self, total: row.total } : undefined,
     };
   });
 }
@@ -59,9 +55,11 @@ export function flameProfileOf(stored: StoredRun, selection: Selection): FlamePr
   const tree = stored.tree();
   const threads = selectedSamples(stored, selection);
   return {
+    measure: stored.measure,
     functions: chartFunctions(stored, selection),
     tree,
     self: weigh(tree, threads).weight,
-    samples: threads.length === 1 && stored.run.timeOrdered ? threads[0] : undefined,
+    samples:
+      threads.length === 1 && stored.run.timeOrdered && stored.measure.unit === "ms" ? threads[0] : undefined,
   };
 }

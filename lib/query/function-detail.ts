@@ -1,14 +1,17 @@
 import { emptyTotals } from "../analysis/totals";
 import { SmileyError } from "../model/errors";
 import { splitLines } from "../model/lines";
+import { amountOf, inTimeOnly } from "../model/measure";
 import type { FunctionTotals, StoredRun } from "../model/stored-run";
-import { type FunctionIndex, type Milliseconds, toMilliseconds } from "../model/units";
+import { type Amount, type FunctionIndex, type Milliseconds, toMilliseconds } from "../model/units";
 import { placedLineTimes } from "./line-times";
 import { type Selection, selectedEdges, selectedTotals } from "./selection";
 import { type StatsRow, type StatsSummary, statsRow, summaryOf } from "./stats";
 
 /** A caller or callee with its own sums, and the time that went through this one link. */
 export interface Neighbour extends StatsRow {
+  via: Amount;
+  /** The same, and only in a measure of time. */
   viaMs: Milliseconds;
   viaSamples: number;
 }
@@ -33,13 +36,14 @@ export function functionDetail(
   fn: FunctionIndex,
   selection: Selection = {},
 ): FunctionDetail {
+  const { measure } = stored;
   const functions = stored.functions();
   if (functions[fn] === undefined)
     throw new SmileyError(`The run has no function number ${fn}.`, "not-found");
   const totals = selectedTotals(stored, selection);
   const byFunction = new Map(totals.map((row) => [row.fn, row]));
   const rowOf = (each: FunctionIndex): StatsRow =>
-    statsRow(functions[each], byFunction.get(each) ?? callsOnly(stored, each, selection), selection);
+    statsRow(functions[each], byFunction.get(each) ?? callsOnly(stored, each, selection), measure, selection);
   const edges = selectedEdges(stored, selection);
   const neighbours = (near: "caller" | "callee", far: "caller" | "callee"): Neighbour[] =>
     edges
@@ -47,7 +51,8 @@ export function functionDetail(
       .toSorted((a, b) => b.weight - a.weight)
       .map((edge) => ({
         ...rowOf(edge[far]),
-        viaMs: toMilliseconds(edge.weight),
+        via: amountOf(edge.weight, measure),
+        ...inTimeOnly(measure, { viaMs: amountOf(edge.weight, measure) }),
         viaSamples: edge.samples,
       }));
   return {

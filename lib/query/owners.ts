@@ -1,24 +1,24 @@
 import type { Owner } from "../analysis/flame/types";
 import { type FunctionInfo, ownerName } from "../model/function";
 import type { FunctionTotals, StoredRun } from "../model/stored-run";
-import type { Microseconds } from "../model/units";
+import type { Weight } from "../model/units";
 import { type Selection, selectedTotals } from "./selection";
 
-export interface OwnerTime extends Owner {
+export interface OwnerWeight extends Owner {
   name: string;
-  /** The self time of its functions, so that owners add up to the whole. */
-  time: Microseconds;
+  /** The self weight of its functions, so that owners add up to the whole. */
+  weight: Weight;
 }
 
 export interface Breakdown {
   /** Largest first, without idle. */
-  owners: OwnerTime[];
-  busy: Microseconds;
-  idle: Microseconds;
+  owners: OwnerWeight[];
+  busy: Weight;
+  idle: Weight;
 }
 
-function sumOwners(functions: FunctionInfo[], totals: FunctionTotals[]): OwnerTime[] {
-  const owners = new Map<string, OwnerTime>();
+function sumOwners(functions: FunctionInfo[], totals: FunctionTotals[]): OwnerWeight[] {
+  const owners = new Map<string, OwnerWeight>();
   for (const { fn, self } of totals) {
     if (self === 0) continue;
     const name = ownerName(functions[fn]);
@@ -26,12 +26,12 @@ function sumOwners(functions: FunctionInfo[], totals: FunctionTotals[]): OwnerTi
       name,
       origin: functions[fn].origin,
       package: functions[fn].package,
-      time: 0,
+      weight: 0,
     };
-    owner.time += self;
+    owner.weight += self;
     owners.set(name, owner);
   }
-  return [...owners.values()].sort((a, b) => b.time - a.time || (a.name < b.name ? -1 : 1));
+  return [...owners.values()].sort((a, b) => b.weight - a.weight || (a.name < b.name ? -1 : 1));
 }
 
 /** Ranks packages over the whole run, so that one keeps its colour in every chart and selection. */
@@ -56,7 +56,7 @@ export function breakdownOf(stored: StoredRun, selection: Selection): Breakdown 
     .map((owner) => ({ ...owner, ...ownerOf(owner) }));
   return {
     owners,
-    busy: owners.reduce((sum, { time }) => sum + time, 0),
-    idle: all.find(({ origin }) => origin === "idle")?.time ?? 0,
+    busy: owners.reduce((sum, { weight }) => sum + weight, 0),
+    idle: all.find(({ origin }) => origin === "idle")?.weight ?? 0,
   };
 }

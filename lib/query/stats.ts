@@ -1,8 +1,17 @@
 import { emptyTotals, sumFunctions } from "../analysis/totals";
 import { type FunctionInfo, type Origin, displayName, functionInfo, ownerName } from "../model/function";
+import {
+  MEASURES,
+  type Measure,
+  type SelfAndTotal,
+  amountOf,
+  formatAmount,
+  inTimeOnly,
+  selfAndTotal,
+} from "../model/measure";
 import type { Run, RunNote } from "../model/run";
 import type { FunctionTotals, SampleSums, StoredRun } from "../model/stored-run";
-import { type FunctionIndex, type Milliseconds, toMilliseconds } from "../model/units";
+import type { Amount, FunctionIndex, Milliseconds } from "../model/units";
 import { runJson } from "./run-json";
 import { type Selection, selectedTotals, selectedWeights } from "./selection";
 import { warningsOf } from "./warnings";
@@ -23,18 +32,18 @@ export interface StatsOptions extends Selection {
   by?: Grouping;
 }
 
-export interface StatsRow {
+export interface StatsRow extends SelfAndTotal {
   name: string;
   file: string | null;
   line: number | null;
   column: number | null;
   /** `null` where not counted. Always for the whole run. */
   calls: number | null;
-  selfMs: Milliseconds;
-  totalMs: Milliseconds;
   selfSamples: number;
   totalSamples: number;
-  /** Total time over calls. `null` without either, and in a time range. */
+  /** Total over calls. `null` without either, and in a time range. */
+  perCall: Amount | null;
+  /** The same, and only in a measure of time. */
   perCallMs: Milliseconds | null;
   origin: Origin;
   package: string | null;
@@ -45,10 +54,17 @@ export interface StatsRow {
 /** The sums of a selection, whatever rows are shown. */
 export interface StatsSummary {
   run: Run;
-  /** These two include idle time. */
+  /** What every amount here is in. */
+  measure: Measure;
+  /** These two include idle time. Shares are taken of `total` less `idle`. */
   totalSamples: number;
+  total: Amount;
+  idle: Amount;
+  smiley: Amount;
+  /** The program's own part, which is neither of those two. Comparisons judge this. */
+  net: Amount;
+  /** Only in a measure of time: `total`, and `net` with `smiley`. */
   totalMs: Milliseconds;
-  /** What shares are taken of: all but idle time. */
   busyMs: Milliseconds;
   warnings: RunNote[];
 }
@@ -70,7 +86,7 @@ export function statsOf(stored: StoredRun, options: StatsOptions = {}): Stats {
   const whole = !own && [filter, thread, since, until].every((option) => option === undefined);
   if (whole && by === "function" && sort === "self" && limit !== undefined && stored.hottest) {
     const { rows, rowCount, sums } = stored.hottest(limit);
-    const functions = rows.map(({ info, totals }) => statsRow(info, totals));
+    const functions = rows.map(({ info, totals }) => statsRow(info, totals, stored.measure));
     return { ...summarize(stored, sums, options), rowCount, functions };
   }
   const all = { functions: stored.functions(), totals: selectedTotals(stored, options) };
@@ -78,8 +94,10 @@ export function statsOf(stored: StoredRun, options: StatsOptions = {}): Stats {
   const wanted = rowMatcher(options);
   const rows = totals
     .filter((row) => wanted(functions[row.fn]))
-    .map((row) => statsRow(functions[row.fn], row, options));
-  if (by !== "function") for (const row of rows) row.fn = row.perCallMs = null;
+    .map((row) => statsRow(functions[row.fn], row, stored.measure, options));
+  if (by !== "function")
+    for (const row of rows)
+      Object.assign(row, { fn: null, perCall: null }, inTimeOnly(stored.measure, { perCallMs: null }));
   return {
     ...summaryOf(stored, all.totals, options),
     rowCount: rows.length,
@@ -102,43 +120,64 @@ export function summaryOf(stored: StoredRun, totals: FunctionTotals[], selection
 }
 
 function summarize(stored: StoredRun, sums: SampleSums, selection: Selection): StatsSummary {
+  const { measure } = stored;
+  const amount = (weight: number): Amount => amountOf(weight, measure);
   return {
     run: runJson(stored.run),
+    measure,
     totalSamples: sums.samples,
-    totalMs: toMilliseconds(sums.time),
-    busyMs: toMilliseconds(sums.time - sums.idle),
+    total: amount(sums.time),
+    idle: amount(sums.idle),
+    smiley: amount(sums.smiley),
+    net: amount(sums.time - sums.idle - sums.smiley),
+    ...inTimeOnly(measure, { totalMs: amount(sums.time), busyMs: amount(sums.time - sums.idle) }),
     warnings: warningsOf(stored, sums, selection),
   };
 }
 
-export function statsRow(info: FunctionInfo, totals: FunctionTotals, selection: Selection = {}): StatsRow {
+/** "1.20 s busy, 30.0 ms in smiley, 2.00 s idle". */
+export function sumsText({ measure, net, smiley, idle }: StatsSummary): string {
+  const parts = Object.entries({ [MEASURES[measure.name].state]: net, "in smiley": smiley, idle });
+  return parts
+    .filter(([, amount], index) => index === 0 || amount > 0)
+    .map(([what, amount]) => `${formatAmount(amount, measure)} ${what}`)
+    .join(", ");
+}
+
+export function statsRow(
+  info: FunctionInfo,
+  totals: FunctionTotals,
+  measure: Measure,
+  selection: Selection = {},
+): StatsRow {
   const calls = info.counted ? totals.calls : null;
-  const totalMs = toMilliseconds(totals.total);
+  const total = amountOf(totals.total, measure);
   const wholeRun = selection.since === undefined && selection.until === undefined;
+  const perCall = calls && total > 0 && wholeRun ? total / calls : null;
   return {
     name: displayName(info),
     file: info.file,
     line: info.line,
     column: info.column,
     calls,
-    selfMs: toMilliseconds(totals.self),
-    totalMs,
+    ...selfAndTotal(amountOf(totals.self, measure), total, measure),
     selfSamples: totals.selfSamples,
     totalSamples: totals.totalSamples,
-    perCallMs: calls && totalMs > 0 && wholeRun ? totalMs / calls : null,
+    perCall,
+    ...inTimeOnly(measure, { perCallMs: perCall }),
     origin: info.origin,
     package: info.package,
     fn: totals.fn,
   };
 }
 
-/** A row's part of the time that was not idle, from 0 to 1. Idle time has none. */
+/** A row's part of all that was not idle, from 0 to 1. Idle time has none. */
 export function shareOf(
   row: Pick<StatsRow, "origin">,
-  time: Milliseconds,
-  busyMs: Milliseconds,
+  amount: Amount,
+  { total, idle }: StatsSummary,
 ): number | null {
-  return row.origin === "idle" || busyMs === 0 ? null : time / busyMs;
+  return row.origin === "idle" || total === idle ? null : amount / (total - idle);
 }
 
 export function rowMatcher({
@@ -156,10 +195,10 @@ function byText(a: string, b: string): number {
 }
 
 const FIRST_BY: Record<Sort, (a: StatsRow, b: StatsRow) => number> = {
-  self: (a, b) => b.selfMs - a.selfMs,
-  total: (a, b) => b.totalMs - a.totalMs,
+  self: (a, b) => b.self - a.self,
+  total: (a, b) => b.total - a.total,
   calls: (a, b) => (b.calls ?? -1) - (a.calls ?? -1),
-  "per-call": (a, b) => (b.perCallMs ?? -1) - (a.perCallMs ?? -1),
+  "per-call": (a, b) => (b.perCall ?? -1) - (a.perCall ?? -1),
   name: (a, b) => byText(a.name.toLowerCase(), b.name.toLowerCase()),
 };
 
@@ -167,11 +206,7 @@ export function sortRows<Row extends StatsRow>(rows: Row[], sort: Sort): Row[] {
   const first = FIRST_BY[sort];
   return rows.toSorted(
     (a, b) =>
-      first(a, b) ||
-      b.selfMs - a.selfMs ||
-      b.totalMs - a.totalMs ||
-      FIRST_BY.calls(a, b) ||
-      byText(a.name, b.name),
+      first(a, b) || b.self - a.self || b.total - a.total || FIRST_BY.calls(a, b) || byText(a.name, b.name),
   );
 }
 

@@ -36,7 +36,8 @@ const OTHER_PACKAGES = {
 } as const;
 
 /** What each thread was doing when. With more threads than fit a page, the busiest come first. */
-export function timelineOf(stored: StoredRun, thread: ThreadId | undefined, offset = 0): Timeline {
+export function timelineOf(view: StoredRun, thread: ThreadId | undefined, offset = 0): Timeline {
+  const stored = view.recorded ?? view;
   const sampled = (threads: Thread[]): Thread[] =>
     threads.filter(({ start, end }) => stored.run.timeOrdered && end > start);
   const threads = sampled(selectedThreads(stored, { thread }));
@@ -49,7 +50,7 @@ export function timelineOf(stored: StoredRun, thread: ThreadId | undefined, offs
   const { owners } = breakdownOf(stored, {});
   const series: Timeline["series"] = owners
     .filter(({ rank = 0 }) => rank < PACKAGES_APART)
-    .map(({ time: _time, ...owner }) => owner);
+    .map(({ weight: _, ...owner }) => owner);
   const others = series.length < owners.length ? series.push(OTHER_PACKAGES) - 1 : -1;
   const places = new Map(series.map(({ name }, place) => [name, place]));
   const functions = stored.functions();

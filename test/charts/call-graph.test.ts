@@ -13,7 +13,7 @@ function lines(text: string, request: CallGraphRequest) {
     ...edges
       .map(
         (edge) =>
-          `${name(edge.caller)} ${edge.indirect ? "..>" : "->"} ${name(edge.callee)} ${edge.time / 1000}`,
+          `${name(edge.caller)} ${edge.indirect ? "..>" : "->"} ${name(edge.callee)} ${edge.weight / 1000}`,
       )
       .sort(),
   ];

@@ -149,7 +149,7 @@ describe("search", () => {
       resolution: 10,
     });
     expect(picture(graph)).toEqual(["main:0+100", "big:0+80 [20]*:80+20"]);
-    expect(graph.search?.time).toBe(20_000);
+    expect(graph.search?.weight).toBe(20_000);
     expect(Object.values(graph.functions).map(({ name }) => name)).not.toContain("needle");
   });
 });
@@ -187,7 +187,7 @@ test.each(["merged", "time", "inverted"] as const)(
       samples: { node: Int32Array.of(depth - 1), time: Float64Array.of(0), duration: Float64Array.of(1000) },
     };
     const graph = flameGraph(profile, { order, own: true, search: "pong" });
-    expect([graph.rows.length, graph.deeper, graph.search?.time]).toEqual([MAX_ROWS, true, 1000]);
+    expect([graph.rows.length, graph.deeper, graph.search?.weight]).toEqual([MAX_ROWS, true, 1000]);
     expect(flameGraph(profile, { order, fold: true })).toMatchObject({ rows: { length: 2 }, deeper: false });
   },
 );
@@ -236,7 +236,7 @@ describe("on random profiles", () => {
           for (const frame of row) if (!frame.group) expect(full.rows[depth]).toContainEqual(frame);
         });
         const matching = text.split("\n").filter((line) => line.includes("beta"));
-        expect(pruned.search?.time).toBe(
+        expect(pruned.search?.weight).toBe(
           matching.reduce((sum, line) => sum + Number(line.split(" ").at(-1)) * 1000, 0),
         );
       },

@@ -1,3 +1,4 @@
+import { BUSY } from "../../lib/model/measure";
 import fc from "fast-check";
 import type { FlameProfile } from "../../lib/analysis/flame/types";
 import { weigh } from "../../lib/analysis/totals";
@@ -8,7 +9,7 @@ import type { Project } from "../support/project";
 
 export function flameProfile(text: string): FlameProfile {
   const { functions, tree, samples } = profileFromText(text);
-  return { functions, tree, samples, self: weigh(tree, [samples]).weight };
+  return { measure: BUSY, functions, tree, samples, self: weigh(tree, [samples]).weight };
 }
 
 const frame = fc.constantFrom("alpha", "beta", "gamma", "map@node_modules/lodash/map.js", "read@node:fs");

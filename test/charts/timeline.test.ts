@@ -78,7 +78,7 @@ test("the breakdown adds up by owner, and narrows to a range", () => {
   const run = stored("main 4\n main > map@node_modules/lodash/a.js 6\n (idle) 10\n main > read@node:fs 2");
   const summary = (selection: object) => {
     const { owners, busy, idle } = breakdownOf(run, selection);
-    return [owners.map(({ name, time }) => `${name} ${time / 1000}`), busy / 1000, idle / 1000];
+    return [owners.map(({ name, weight }) => `${name} ${weight / 1000}`), busy / 1000, idle / 1000];
   };
   expect(summary({})).toEqual([["lodash 6", "(own code) 4", "(node) 2"], 12, 10]);
   expect(summary({ since: 8, until: 21 })).toEqual([["lodash 2", "(node) 1"], 3, 10]);

@@ -1,12 +1,21 @@
 import { SmileyError } from "../../model/errors";
 import { type Origin, displayName } from "../../model/function";
+import { type Measure, inTimeOnly } from "../../model/measure";
 import { shortId } from "../../model/run";
-import type { FunctionIndex, Milliseconds } from "../../model/units";
+import type { FunctionIndex, Amount } from "../../model/units";
 import { explain, ownCallerFinder, underPhrase } from "./explain";
 import type { MatchedRuns } from "./matched-runs";
 import { type MeasuredSide, type Measurements, isBusy, measureSide } from "./measurements";
 import { mean, sum } from "./statistics";
-import type { DetailedComparison, FunctionChange, FunctionSide, RunGroup, Verdict } from "./types";
+import type {
+  DetailedComparison,
+  FunctionChange,
+  FunctionSide,
+  MeasuredOverall,
+  Overall,
+  RunGroup,
+  Verdict,
+} from "./types";
 import { judgeFunctions, judgeOverall } from "./verdicts";
 import { comparisonWarnings } from "./warnings";
 import { isChange } from "./wording";
@@ -15,25 +24,26 @@ import { isChange } from "./wording";
 export const SURE_SAMPLES = 8;
 
 export function compareRuns(runs: MatchedRuns, names: { base: string; head: string }): DetailedComparison {
+  const measure = sharedMeasure(runs);
   const sides = { base: measureSide(runs.base), head: measureSide(runs.head) };
   const base = runGroup(names.base, runs, "base", sides.base);
   const head = runGroup(names.head, runs, "head", sides.head);
-  const sampleMs = Math.max(sides.base.sampleMs, sides.head.sampleMs);
+  const perSample = Math.max(sides.base.perSample, sides.head.perSample);
 
   const ran = [...new Set([...sides.head.functions.keys(), ...sides.base.functions.keys()])].filter((fn) =>
     isBusy(runs.functions[fn].origin),
   );
-  const selfTimes = ran.map((fn) => ({
-    base: sides.base.functions.get(fn)?.selfMs ?? runs.base.map(() => 0),
-    head: sides.head.functions.get(fn)?.selfMs ?? runs.head.map(() => 0),
+  const selves = ran.map((fn) => ({
+    base: sides.base.functions.get(fn)?.self ?? runs.base.map(() => 0),
+    head: sides.head.functions.get(fn)?.self ?? runs.head.map(() => 0),
   }));
-  const { verdicts, commonRatio } = judgeFunctions(selfTimes, sampleMs);
+  const { verdicts, commonRatio } = judgeFunctions(selves, perSample);
   const ownCallerOf = ownCallerFinder(runs);
 
   const functions = ran.map((fn, index): FunctionChange => {
     const { file, line, origin } = runs.functions[fn];
     const [before, after] = [sides.base.functions.get(fn), sides.head.functions.get(fn)];
-    const change = {
+    const row = {
       fn,
       name: displayName(runs.functions[fn]),
       file,
@@ -42,47 +52,62 @@ export function compareRuns(runs: MatchedRuns, names: { base: string; head: stri
       base: before ? sideOf(before) : null,
       head: after ? sideOf(after) : null,
       verdict: verdicts[index].verdict,
-      changeMs: mean(selfTimes[index].head) - mean(selfTimes[index].base),
+      change: mean(selves[index].head) - mean(selves[index].base),
       presence: presenceOf(fn, verdicts[index].verdict, sides, runs),
       callsChanged: apart(before?.calls, after?.calls),
     };
-    const caller = isChange(change.verdict) ? ownCallerOf(fn, Math.sign(change.changeMs)) : null;
-    const phrases = [...explain(change, verdicts[index].ratio, sampleMs), ...underPhrase(caller)];
-    return { ...change, explanation: phrases.join(", ") || null };
+    const caller = isChange(row.verdict) ? ownCallerOf(fn, Math.sign(row.change)) : null;
+    const phrases = [...explain(row, verdicts[index].ratio, perSample, measure), ...underPhrase(caller)];
+    return { ...row, explanation: phrases.join(", ") || null };
   });
   return {
+    measure,
     base,
     head,
-    sampleMs,
-    overall: judgeOverall({ base: base.busyMs, head: head.busyMs }, sampleMs),
-    warnings: comparisonWarnings(base, head, { sampleMs, commonRatio }),
-    functions: functions.sort((a, b) => Math.abs(b.changeMs) - Math.abs(a.changeMs)),
+    perSample,
+    overall: inUnit(judgeOverall({ base: base.net, head: head.net }, perSample), measure),
+    warnings: comparisonWarnings(base, head, { measure, perSample, commonRatio }),
+    functions: functions.sort((a, b) => Math.abs(b.change) - Math.abs(a.change)),
   };
+}
+
+function inUnit({ baseMs, headMs, ...overall }: Overall, measure: Measure): MeasuredOverall {
+  return { ...overall, base: baseMs, head: headMs, ...inTimeOnly(measure, { baseMs, headMs }) };
+}
+
+function sharedMeasure({ base, head }: MatchedRuns): Measure {
+  const [{ stored }, ...others] = [...base, ...head];
+  const other = others.find((each) => each.stored.measure.name !== stored.measure.name)?.stored;
+  if (other === undefined) return stored.measure;
+  const [one, two] = [stored, other].map(({ run, measure }) => `${shortId(run.id)} holds ${measure.name}`);
+  throw new SmileyError(
+    `The runs differ in measure: ${one}, and ${two}. Name one that both have with --measure.`,
+  );
 }
 
 function runGroup(name: string, all: MatchedRuns, side: "base" | "head", measured: MeasuredSide): RunGroup {
   const runs = all[side].map(({ stored }) => stored.run);
-  const timeByRun = (wanted: (origin: Origin) => boolean): Milliseconds[] => {
+  const sumByRun = (wanted: (origin: Origin) => boolean): Amount[] => {
     const rows = [...measured.functions].filter(([fn]) => wanted(all.functions[fn].origin));
-    return runs.map((_, run) => sum(rows.map(([, { selfMs }]) => selfMs[run])));
+    return runs.map((_, run) => sum(rows.map(([, { self }]) => self[run])));
   };
-  const busyMs = timeByRun(isBusy);
-  if (busyMs.includes(0)) {
-    const id = shortId(runs[busyMs.indexOf(0)].id);
+  const net = sumByRun(isBusy);
+  if (net.includes(0)) {
+    const id = shortId(runs[net.indexOf(0)].id);
     throw new SmileyError(
-      `Run ${id} holds no busy samples to compare. Record it again, or remove it with: smiley delete ${id}`,
+      `Run ${id} holds no ${all[side][0].stored.measure.name} samples to compare. Record it again, or remove it with: smiley delete ${id}`,
     );
   }
-  const idleMs = mean(timeByRun((origin) => origin === "idle"));
-  return { name, runs, busyMs, idleMs, smileyMs: mean(timeByRun((origin) => origin === "smiley")) };
+  const idle = mean(sumByRun((origin) => origin === "idle"));
+  return { name, runs, net, idle, smiley: mean(sumByRun((origin) => origin === "smiley")) };
 }
 
-function sideOf({ calls, selfMs, totalMs, seenIn }: Measurements): FunctionSide {
+function sideOf({ calls, self, total, seenIn }: Measurements): FunctionSide {
   return {
     calls: calls && mean(calls),
-    selfMs: mean(selfMs),
-    totalMs: mean(totalMs),
-    selfMsByRun: selfMs,
+    self: mean(self),
+    total: mean(total),
+    selfByRun: self,
     seenIn,
   };
 }

@@ -1,5 +1,6 @@
 import { type FunctionInfo, displayName } from "../../model/function";
-import type { FunctionIndex, Milliseconds } from "../../model/units";
+import { type Measure, UNITS } from "../../model/measure";
+import type { FunctionIndex, Amount } from "../../model/units";
 import { groupBy } from "./group-by";
 import type { MatchedRuns } from "./matched-runs";
 import type { FunctionChange } from "./types";
@@ -11,10 +12,6 @@ const STRIKING_SAMPLES = 20;
 
 function striking(ratio: number): boolean {
   return Math.max(ratio, 1 / ratio) >= STRIKING_RATIO;
-}
-
-function speed(ratio: number): string {
-  return ratio > 1 ? `${formatFactor(ratio)} slower` : `${formatFactor(1 / ratio)} faster`;
 }
 
 function frequency(base: number, head: number): string {
@@ -29,14 +26,18 @@ function frequency(base: number, head: number): string {
 
 /** Says whether a function runs more often or each call costs more. `testedRatio` comes with a verdict. */
 export function explain(
-  { base, head, verdict, presence, callsChanged, changeMs }: Omit<FunctionChange, "explanation">,
+  { base, head, verdict, presence, callsChanged, change }: Omit<FunctionChange, "explanation">,
   testedRatio: number | null,
-  sampleMs: Milliseconds,
+  perSample: Amount,
+  { unit }: Measure,
 ): string[] {
+  const { more, less, noun } = UNITS[unit];
+  const speed = (ratio: number): string =>
+    ratio > 1 ? `${formatFactor(ratio)} ${more}` : `${formatFactor(1 / ratio)} ${less}`;
   if (base === null || head === null) return presence === null ? [] : [presence];
-  const measurable = Math.min(base.selfMs, head.selfMs) >= sampleMs;
-  const selfRatio = head.selfMs / base.selfMs;
-  const large = measurable && Math.max(base.selfMs, head.selfMs) >= STRIKING_SAMPLES * sampleMs;
+  const measurable = Math.min(base.self, head.self) >= perSample;
+  const selfRatio = head.self / base.self;
+  const large = measurable && Math.max(base.self, head.self) >= STRIKING_SAMPLES * perSample;
   const phrases: string[] = [];
   if (callsChanged && base.calls && head.calls) {
     phrases.push(frequency(base.calls, head.calls));
@@ -50,10 +51,10 @@ export function explain(
   } else if (verdict === "too-few-runs" && large && striking(selfRatio) && base.calls && head.calls)
     phrases.push(`each call seems ${speed(selfRatio)}`);
   // A side with less than a sample gives no factor.
-  else if (isChange(verdict)) phrases.push(verdict);
+  else if (isChange(verdict)) phrases.push(verdict === "slower" ? more : less);
 
-  if (isChange(verdict) && (head.totalMs - base.totalMs) / changeMs < 1 / 3)
-    phrases.push(changeMs > 0 ? "time moved in from its callees" : "time moved out to its callees");
+  if (isChange(verdict) && (head.total - base.total) / change < 1 / 3)
+    phrases.push(change > 0 ? `${noun} moved in from its callees` : `${noun} moved out to its callees`);
   return phrases;
 }
 

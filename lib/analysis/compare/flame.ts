@@ -1,6 +1,7 @@
-import { formatDuration } from "../../model/format";
+import { capitalized } from "../../model/format";
+import { UNITS, amountOf, formatAmount } from "../../model/measure";
 import type { CallTree } from "../../model/profile";
-import { type Microseconds, type NodeIndex, toMilliseconds } from "../../model/units";
+import type { NodeIndex, Weight } from "../../model/units";
 import type { FlameProfile, FrameMark, LegendEntry } from "../flame/types";
 import { subtreeWeights, weigh } from "../totals";
 import { TreeBuilder } from "../tree-builder";
@@ -8,7 +9,7 @@ import { SURE_SAMPLES } from "./compare";
 import type { MatchedRun, MatchedRuns } from "./matched-runs";
 import { isBusy } from "./measurements";
 import type { DetailedComparison, FunctionChange } from "./types";
-import { VERDICT_WORDS, formatChange } from "./wording";
+import { formatChange, verdictWord } from "./wording";
 
 /** Orange against blue, darker as the change is surer: both survive every common kind of colour blindness. */
 const SHADES = {
@@ -28,8 +29,8 @@ const NOTABLE_SAMPLES = 3;
 const SHARE_OF_CALLEES = 0.05;
 
 interface Times {
-  self: Microseconds;
-  total: Microseconds;
+  self: Weight;
+  total: Weight;
 }
 
 /**
@@ -37,6 +38,8 @@ interface Times {
  * so that removed code keeps its room beside new code. Colour follows self time, which points at the cause.
  */
 export function differentialFlame(runs: MatchedRuns, comparison: DetailedComparison): FlameProfile {
+  const { measure } = comparison;
+  const { weights, more, less } = UNITS[measure.unit];
   const builder = new TreeBuilder();
   const [baseParts, headParts] = [runs.base, runs.head].map((side) =>
     side.map((run) => mergeRun(builder, run)),
@@ -48,20 +51,24 @@ export function differentialFlame(runs: MatchedRuns, comparison: DetailedCompari
   const mark = (node: NodeIndex): FrameMark => {
     const [before, after] = [base, head].map(({ self, total }) => ({ self: self[node], total: total[node] }));
     const change = changes.get(tree.fn[node]);
-    const { label: _, ...paint } = SHADES[shadeOf(before, after, change, comparison.sampleMs * 1000)];
-    const pair = (measure: keyof Times): string => {
-      const [from, to] = [before[measure], after[measure]].map(toMilliseconds);
-      return `${formatDuration(from)} → ${formatDuration(to)} (${formatChange(to - from)})`;
+    const { label: _, ...paint } = SHADES[shadeOf(before, after, change, comparison.perSample * weights)];
+    const pair = (figure: keyof Times): string => {
+      const [from, to] = [before, after].map((side) => amountOf(side[figure], measure));
+      return `${formatAmount(from, measure)} → ${formatAmount(to, measure)} (${formatChange(to - from, measure)})`;
     };
     const rows: FrameMark["rows"] = [
       ["Self", pair("self")],
       ["Total", pair("total")],
     ];
     if (change)
-      rows.push(["Function", [VERDICT_WORDS[change.verdict], change.explanation].filter(Boolean).join(": ")]);
+      rows.push([
+        "Function",
+        [verdictWord(change.verdict, measure), change.explanation].filter(Boolean).join(": "),
+      ]);
     return { ...paint, rows };
   };
   return {
+    measure,
     functions: runs.functions.map(({ name, file, line, origin, package: owner }) => ({
       name,
       file,
@@ -72,7 +79,11 @@ export function differentialFlame(runs: MatchedRuns, comparison: DetailedCompari
     tree,
     self: base.self.map((time, node) => Math.max(time, head.self[node])),
     mark,
-    legend: Object.values(SHADES),
+    legend: Object.values({
+      ...SHADES,
+      slower: { ...SHADES.slower, label: capitalized(more) },
+      faster: { ...SHADES.faster, label: capitalized(less) },
+    }),
   };
 }
 
@@ -101,7 +112,7 @@ function shadeOf(
   base: Times,
   head: Times,
   change: FunctionChange | undefined,
-  sample: Microseconds,
+  sample: Weight,
 ): keyof typeof SHADES {
   if (change?.presence) return change.presence;
   if (base.total === 0 && head.total >= SURE_SAMPLES * sample) return "new";

@@ -1,12 +1,13 @@
 import type { Origin } from "../../model/function";
-import { type FunctionIndex, type Milliseconds, toMilliseconds } from "../../model/units";
+import { amountOf } from "../../model/measure";
+import type { Amount, FunctionIndex } from "../../model/units";
 import type { MatchedRun } from "./matched-runs";
 import type { FunctionSide } from "./types";
 
 /** One function in each run of one side, with zeros where it did not run. */
 export interface Measurements {
-  selfMs: Milliseconds[];
-  totalMs: Milliseconds[];
+  self: Amount[];
+  total: Amount[];
   totalSamples: number[];
   /** Null unless it was counted wherever it ran. */
   calls: number[] | null;
@@ -16,8 +17,8 @@ export interface Measurements {
 export interface MeasuredSide {
   /** By index into the shared table. Only functions that ran. */
   functions: Map<FunctionIndex, Measurements>;
-  /** How long a busy sample lasted, on average. */
-  sampleMs: Milliseconds;
+  /** What a sample stood for, on average. */
+  perSample: Amount;
 }
 
 /** Waiting is not work, and smiley's own time is not the program's. */
@@ -28,31 +29,31 @@ export function isBusy(origin: Origin): boolean {
 export function measureSide(runs: MatchedRun[]): MeasuredSide {
   const functions = new Map<FunctionIndex, Measurements>();
   const zeros = (): number[] => runs.map(() => 0);
-  const busy = { samples: 0, time: 0 };
+  const busy = { samples: 0, weight: 0 };
   runs.forEach(({ stored, functions: infos, shared }, run) => {
     for (const { fn, calls, self, total, selfSamples, totalSamples } of stored.totals()) {
       const seenIn = { run: stored.run.id, fn };
       const row = functions.get(shared[fn]) ?? {
-        selfMs: zeros(),
-        totalMs: zeros(),
+        self: zeros(),
+        total: zeros(),
         totalSamples: zeros(),
         calls: zeros(),
         seenIn,
       };
       functions.set(shared[fn], row);
       row.seenIn = seenIn;
-      row.selfMs[run] += toMilliseconds(self);
-      row.totalMs[run] += toMilliseconds(total);
+      row.self[run] += amountOf(self, stored.measure);
+      row.total[run] += amountOf(total, stored.measure);
       row.totalSamples[run] += totalSamples;
       if (!infos[fn].counted) row.calls = null;
       else if (row.calls) row.calls[run] += calls;
       if (!isBusy(infos[fn].origin)) continue;
       busy.samples += selfSamples;
-      busy.time += self;
+      busy.weight += self;
     }
   });
   return {
     functions,
-    sampleMs: toMilliseconds(busy.time / busy.samples),
+    perSample: amountOf(busy.weight / busy.samples, runs[0].stored.measure),
   };
 }

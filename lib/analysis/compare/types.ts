@@ -1,6 +1,7 @@
 import type { Origin } from "../../model/function";
+import type { Measure } from "../../model/measure";
 import type { Run } from "../../model/run";
-import type { FunctionIndex, Milliseconds, RunId } from "../../model/units";
+import type { Amount, FunctionIndex, Milliseconds, RunId } from "../../model/units";
 
 /** Each side needs this many runs before its noise can be judged. */
 export const LEAST_RUNS = 3;
@@ -9,18 +10,25 @@ export const ADVISED_RUNS = 10;
 /** Of the overall interval. With the functions' own risk, identical code errs in under 1 comparison in 20. */
 export const CONFIDENCE = 0.99;
 
+/** In bytes, `slower` means more and `faster` less. */
 export type Verdict = "slower" | "faster" | "unclear" | "too-few-runs";
 
 export interface Overall {
   verdict: Verdict;
-  /** `headMs` ÷ `baseMs`. */
+  /** `head` ÷ `base`. */
   ratio: number;
   interval: [number, number] | null;
-  /** A typical run's busy time: the geometric mean, with far outliers pulled in. */
+  /** A typical run's sum: the geometric mean, with far outliers pulled in. */
   baseMs: Milliseconds;
   headMs: Milliseconds;
   /** Runs a side that would give a verdict, or a tight interval. Null if no more are needed. */
   runsNeeded: number | null;
+}
+
+/** `baseMs` and `headMs` are only there in a measure of time. */
+export interface MeasuredOverall extends Overall {
+  base: Amount;
+  head: Amount;
 }
 
 /** One side of a comparison. */
@@ -28,19 +36,19 @@ export interface RunGroup {
   /** What the user called it. */
   name: string;
   runs: Run[];
-  /** For each run: sampled time that is neither idle nor smiley's own. */
-  busyMs: Milliseconds[];
+  /** For each run: what is neither idle nor smiley's own. */
+  net: Amount[];
   /** Means per run. */
-  idleMs: Milliseconds;
-  smileyMs: Milliseconds;
+  idle: Amount;
+  smiley: Amount;
 }
 
 /** One function on one side. Single figures are means per run. */
 export interface FunctionSide {
   calls: number | null;
-  selfMs: Milliseconds;
-  totalMs: Milliseconds;
-  selfMsByRun: Milliseconds[];
+  self: Amount;
+  total: Amount;
+  selfByRun: Amount[];
   /** The newest run of the side in which it ran. */
   seenIn: { run: RunId; fn: FunctionIndex };
 }
@@ -58,7 +66,7 @@ export interface FunctionChange {
   /** On self time, so that a slow function's callers are not blamed with it. */
   verdict: Verdict;
   /** Of mean self time. */
-  changeMs: Milliseconds;
+  change: Amount;
   /** Set only where its absence from one side cannot be the luck of sampling. */
   presence: "new" | "gone" | null;
   /** Whether it was counted on both sides, and every run of one side called it more than any of the other. */
@@ -68,12 +76,13 @@ export interface FunctionChange {
 }
 
 export interface DetailedComparison {
+  measure: Measure;
   base: RunGroup;
   head: RunGroup;
-  /** How long one sample lasts, on the coarser side. */
-  sampleMs: Milliseconds;
-  overall: Overall;
+  /** What one sample stands for, on the coarser side. */
+  perSample: Amount;
+  overall: MeasuredOverall;
   warnings: string[];
-  /** By the size of `changeMs`, largest first. */
+  /** By the size of `change`, largest first. */
   functions: FunctionChange[];
 }

@@ -1,4 +1,5 @@
 import { formatCommand, formatShare, plural } from "../../model/format";
+import type { Measure } from "../../model/measure";
 import { type Run, type RunStatus, shortId } from "../../model/run";
 import { groupBy } from "./group-by";
 import { mean } from "./statistics";
@@ -32,15 +33,15 @@ const MOST_IDS = 3;
 export function comparisonWarnings(
   base: RunGroup,
   head: RunGroup,
-  { sampleMs, commonRatio }: { sampleMs: number; commonRatio: number | null },
+  { measure, perSample, commonRatio }: { measure: Measure; perSample: number; commonRatio: number | null },
 ): string[] {
   const warnings = [...runCountWarnings(base, head), ...settingWarnings(base, head)];
   for (const [side, group] of Object.entries({ base, head })) warnings.push(...sideWarnings(side, group));
-  if (Math.max(mean(base.busyMs), mean(head.busyMs)) < FEW_SAMPLES * sampleMs)
+  if (Math.max(mean(base.net), mean(head.net)) < FEW_SAMPLES * perSample)
     warnings.push(
-      `The runs hold under ${FEW_SAMPLES} busy samples each, so times are rough. Give the program more work.`,
+      `The runs hold under ${FEW_SAMPLES} ${measure.name} samples each, so figures are rough. Give the program more work.`,
     );
-  if (commonRatio !== null && !overlapInTime(base, head))
+  if (commonRatio !== null && measure.unit === "ms" && !overlapInTime(base, head))
     warnings.push(
       `Most functions changed together, by about ${formatRatio(commonRatio)}, and one side was recorded after the other. ` +
         "The machine's speed may have changed: smiley bench takes turns to rule that out.",
@@ -94,7 +95,7 @@ function sideWarnings(side: string, group: RunGroup): string[] {
     warnings.push(
       `The ${side} runs are of ${commands.length} different commands, which can hide a change. Give each a label of its own.`,
     );
-  const ownShare = group.smileyMs / (group.smileyMs + mean(group.busyMs));
+  const ownShare = group.smiley / (group.smiley + mean(group.net));
   if (ownShare > LARGE_OWN_SHARE) {
     const probed = group.runs.some(({ mode }) => mode !== "sample");
     warnings.push(

@@ -1,13 +1,12 @@
-import { formatCount, formatDuration, plural } from "../../model/format";
-import type { Milliseconds } from "../../model/units";
-import { CONFIDENCE, type DetailedComparison, type Overall, type Verdict } from "./types";
+import { capitalized, formatCount, plural } from "../../model/format";
+import { MEASURES, type Measure, UNITS, formatAmount } from "../../model/measure";
+import type { Amount } from "../../model/units";
+import { CONFIDENCE, type DetailedComparison, type Verdict } from "./types";
 
-export const VERDICT_WORDS: Record<Verdict, string> = {
-  slower: "slower",
-  faster: "faster",
-  unclear: "unclear",
-  "too-few-runs": "too few runs",
-};
+export function verdictWord(verdict: Verdict, { unit }: Measure): string {
+  const { more, less } = UNITS[unit];
+  return { slower: more, faster: less, unclear: "unclear", "too-few-runs": "too few runs" }[verdict];
+}
 
 export function isChange(verdict: Verdict): boolean {
   return verdict === "slower" || verdict === "faster";
@@ -25,32 +24,28 @@ export function formatRatio(ratio: number): string {
   return `${size === "0.0" ? "" : percent < 0 ? "-" : "+"}${size}%`;
 }
 
-export function formatChange(ms: Milliseconds): string {
-  return ms > 0 ? `+${formatDuration(ms)}` : formatDuration(ms);
+export function formatChange(change: Amount, measure: Measure): string {
+  return `${change > 0 ? "+" : ""}${formatAmount(change, measure)}`;
 }
 
-export function headline({ verdict, ratio }: Overall): string {
-  const size = `${formatRatio(ratio)} (${ratio.toFixed(ratio < 0.1 ? 3 : 2)}× the time)`;
+export function headline({ overall, measure }: Pick<DetailedComparison, "overall" | "measure">): string {
+  const { verdict, ratio } = overall;
+  const size = `${formatRatio(ratio)} (${ratio.toFixed(ratio < 0.1 ? 3 : 2)}× the ${UNITS[measure.unit].noun})`;
   if (verdict === "too-few-runs") return `Too few runs to judge: ${size} may be noise`;
   if (verdict === "unclear") return `No clear change overall: ${size} is within the noise`;
-  return `${verdict === "slower" ? "Slower" : "Faster"}: ${size}`;
+  return `${capitalized(verdictWord(verdict, measure))}: ${size}`;
 }
 
 /** The sentences under the headline. */
-export function overallDetails({ overall, base, head }: DetailedComparison): string[] {
-  const { baseMs, headMs, interval, runsNeeded } = overall;
-  const range = interval && `${CONFIDENCE * 100}% interval ${interval.map(formatRatio).join(" to ")}`;
-  const details = [
-    `Busy time ${formatDuration(baseMs)} → ${formatDuration(headMs)}${range ? `, ${range}` : ""}.`,
-  ];
-  if (base.smileyMs + head.smileyMs > 0)
-    details.push(
-      `That leaves out (smiley), which stats counts as busy: ${formatDuration(base.smileyMs)} → ${formatDuration(head.smileyMs)}.`,
-    );
-  if (Math.max(base.idleMs / baseMs, head.idleMs / headMs) > 0.1)
-    details.push(
-      `Idle time, which is not judged: ${formatDuration(base.idleMs)} → ${formatDuration(head.idleMs)}.`,
-    );
+export function overallDetails({ overall, base, head, measure }: DetailedComparison): string[] {
+  const { interval, runsNeeded } = overall;
+  const pair = (...sides: Amount[]): string => sides.map((side) => formatAmount(side, measure)).join(" → ");
+  const range = interval && `, ${CONFIDENCE * 100}% interval ${interval.map(formatRatio).join(" to ")}`;
+  const details = [`${MEASURES[measure.name].title} ${pair(overall.base, overall.head)}${range ?? ""}.`];
+  if (base.smiley + head.smiley > 0)
+    details.push(`That leaves out (smiley): ${pair(base.smiley, head.smiley)}.`);
+  if (Math.max(base.idle / overall.base, head.idle / overall.head) > 0.1)
+    details.push(`Idle time, which is not judged: ${pair(base.idle, head.idle)}.`);
   if (interval !== null && runsNeeded !== null)
     details.push(`At this noise, about ${plural(runsNeeded, "run")} a side would narrow that to ±5%.`);
   return details;

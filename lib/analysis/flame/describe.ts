@@ -1,6 +1,7 @@
 import { formatCount, formatDuration, formatLocation, formatShare, plural } from "../../model/format";
 import { displayName } from "../../model/function";
-import { type Microseconds, toMilliseconds } from "../../model/units";
+import { formatWeight } from "../../model/measure";
+import { type Microseconds, type Weight, toMilliseconds } from "../../model/units";
 import { type FlameFrame, type FlameGraph, type FrameMark, MAX_ROWS } from "./types";
 
 export interface FrameDescription {
@@ -13,18 +14,22 @@ export function formatTime(time: Microseconds): string {
   return formatDuration(toMilliseconds(time));
 }
 
-export function timeAndShare(time: Microseconds, whole: Microseconds): string {
-  return `${formatTime(time)} (${formatShare(whole > 0 ? time / whole : 0)})`;
+export function weightAndShare(
+  weight: Weight,
+  { busy, measure }: Pick<FlameGraph, "busy" | "measure">,
+): string {
+  return `${formatWeight(weight, measure)} (${formatShare(busy > 0 ? weight / busy : 0)})`;
 }
 
-export function totalOf({ width, paused = 0 }: FlameFrame): Microseconds {
+export function totalOf({ width, paused = 0 }: FlameFrame): Weight {
   return width - paused;
 }
 
 /** What a graph leaves out, for the line under it. */
-export function omissions({ recorder, busy, deeper }: FlameGraph): string[] {
+export function omissions(graph: FlameGraph): string[] {
+  const { recorder, deeper } = graph;
   return [
-    ...(recorder > 0 ? [`Not drawn: ${timeAndShare(recorder, busy)} of smiley's own work.`] : []),
+    ...(recorder > 0 ? [`Not drawn: ${weightAndShare(recorder, graph)} of smiley's own work.`] : []),
     ...(deeper
       ? [`Frames more than ${formatCount(MAX_ROWS)} deep are not drawn. Try folding recursion.`]
       : []),
@@ -34,17 +39,17 @@ export function omissions({ recorder, busy, deeper }: FlameGraph): string[] {
 function figures(graph: FlameGraph, frame: FlameFrame, depth: number): FrameMark["rows"] {
   const { calls, overall, origin } = graph.functions[frame.fn];
   if (origin === "idle") return [["Idle", formatTime(frame.width)]];
-  const share = (time: Microseconds): string => timeAndShare(time, graph.busy);
+  const share = (weight: Weight): string => weightAndShare(weight, graph);
   const self = graph.own && origin === "own" ? "Self and hidden code" : "Self";
   const rows: FrameMark["rows"] = [];
   if (graph.order === "inverted") rows.push([depth === 0 ? self : "Through this caller", share(frame.width)]);
   else rows.push(["Total", share(totalOf(frame))], [self, share(frame.self)]);
   if (frame.paused) rows.push(["Paused besides", formatTime(frame.paused)]);
   if (graph.order === "time") rows.push(["Starts at", formatTime(frame.start)]);
-  if (overall && (graph.order === "inverted" || Math.round(overall.totalMs * 1000) !== totalOf(frame)))
+  if (overall && (graph.order === "inverted" || overall.total !== totalOf(frame)))
     rows.push([
       "In all stacks",
-      `${formatDuration(overall.totalMs)} total, ${formatDuration(overall.selfMs)} self`,
+      `${formatWeight(overall.total, graph.measure)} total, ${formatWeight(overall.self, graph.measure)} self`,
     ]);
   if (calls !== undefined) rows.push(["Calls in the whole run", formatCount(calls)]);
   return rows;
@@ -62,7 +67,7 @@ export function describeFrame(graph: FlameGraph, frame: FlameFrame, depth: numbe
   const size: FrameMark["rows"][number] =
     graph.order === "time"
       ? ["Spread over", formatTime(frame.width)]
-      : ["Together", timeAndShare(frame.width, graph.busy)];
+      : ["Together", weightAndShare(frame.width, graph)];
   return {
     title: `${plural(frame.group, "frame")} too narrow to draw`,
     place: "",

@@ -1,3 +1,4 @@
+import type { Measure } from "../../model/measure";
 import { NO_PARENT } from "../../model/profile";
 import type { NodeIndex } from "../../model/units";
 import type { FlameHeading } from "./svg";
@@ -7,6 +8,7 @@ import type { FlameFunction, FlameProfile, FrameMark, LegendEntry } from "./type
 export interface FlameDocument extends FlameHeading {
   /** The URL parameters that the page opens with. */
   start: Record<string, string>;
+  measure: Measure;
   functions: FlameFunction[];
   /** How far before each node its parent is, which takes fewer digits than an index. 0 for a root. */
   back: number[];
@@ -48,6 +50,7 @@ export function toDocument(
   return {
     ...heading,
     start,
+    measure: profile.measure,
     functions: functions.map((fn) => profile.functions[fn]),
     back: nodes.map((node) =>
       tree.parent[node] === NO_PARENT ? 0 : nodeOf[node] - nodeOf[tree.parent[node]],
@@ -68,6 +71,7 @@ export function toDocument(
 }
 
 export function fromDocument({
+  measure,
   functions,
   back,
   fn,
@@ -78,6 +82,7 @@ export function fromDocument({
 }: FlameDocument): FlameProfile {
   let end = 0;
   return {
+    measure,
     functions,
     tree: {
       parent: Int32Array.from(back, (distance, node) => (distance === 0 ? NO_PARENT : node - distance)),

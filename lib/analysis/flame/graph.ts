@@ -1,4 +1,4 @@
-import { foldRecursion, onlyOwnCode, timeOf, without } from "./reshape";
+import { foldRecursion, onlyOwnCode, weightOf, without } from "./reshape";
 import { searchProfile } from "./search";
 import { invertedLayout, mergedLayout } from "./stacked-layout";
 import { timeLayout } from "./time-layout";
@@ -33,10 +33,10 @@ export function flameGraph(recorded: FlameProfile, request: FlameRequest = {}): 
   const order = asked === "time" && !recorded.samples ? "merged" : asked;
 
   let profile = without(recorded, "idle");
-  const busy = timeOf(profile);
+  const busy = weightOf(profile);
   // On a short run the recorder's work can be most of the time, and would squeeze the program aside.
   if (order !== "time") profile = without(profile, "smiley");
-  const drawn = timeOf(profile);
+  const drawn = weightOf(profile);
   const found = searchProfile(profile, request.search ?? "", own);
   const matches = found?.matches ?? null;
   if (own) profile = onlyOwnCode(profile);
@@ -54,6 +54,7 @@ export function flameGraph(recorded: FlameProfile, request: FlameRequest = {}): 
   for (const row of rows) for (const { fn } of row) functions[fn] ??= profile.functions[fn];
   const search = found?.result ?? null;
   return {
+    measure: recorded.measure,
     order,
     own,
     fold,

@@ -1,6 +1,6 @@
 import type { Origin } from "../../model/function";
 import { type CallTree, NO_PARENT } from "../../model/profile";
-import type { FunctionIndex, Microseconds, NodeIndex } from "../../model/units";
+import type { FunctionIndex, Weight, NodeIndex } from "../../model/units";
 import { TreeBuilder } from "../tree-builder";
 import type { FlameFunction, FlameProfile } from "./types";
 
@@ -29,8 +29,9 @@ export function moveWeights(weights: Float64Array, { tree, nodeOf }: Reshaped): 
 }
 
 function moved(profile: FlameProfile, reshaped: Reshaped): FlameProfile {
-  const { functions, self, samples } = profile;
+  const { measure, functions, self, samples } = profile;
   return {
+    measure,
     functions,
     tree: reshaped.tree,
     self: moveWeights(self, reshaped),
@@ -47,10 +48,10 @@ export function without(profile: FlameProfile, origin: Origin): FlameProfile {
   return { ...profile, self };
 }
 
-export function timeOf({ self }: Pick<FlameProfile, "self">): Microseconds {
-  let time = 0;
-  for (let node = 0; node < self.length; node++) time += self[node];
-  return time;
+export function weightOf({ self }: Pick<FlameProfile, "self">): Weight {
+  let sum = 0;
+  for (let node = 0; node < self.length; node++) sum += self[node];
+  return sum;
 }
 
 /** Code that "only my code" hides. The rows in parentheses stay: their time is nobody's. */

@@ -49,7 +49,7 @@ export function searchProfile(
   const matches = by === "name" ? byName : matching((info) => info.file ?? "");
 
   const under = underMatch(tree, matches);
-  let time = 0;
-  for (let node = 0; node < under.length; node++) if (under[node]) time += self[node];
-  return { matches, result: { text, by, functions: matches.reduce((sum, match) => sum + match, 0), time } };
+  let weight = 0;
+  for (let node = 0; node < under.length; node++) if (under[node]) weight += self[node];
+  return { matches, result: { text, by, functions: matches.reduce((sum, match) => sum + match, 0), weight } };
 }

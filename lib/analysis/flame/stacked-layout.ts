@@ -1,20 +1,20 @@
 import { NO_PARENT } from "../../model/profile";
-import type { FunctionIndex, Microseconds, NodeIndex } from "../../model/units";
+import type { FunctionIndex, Weight, NodeIndex } from "../../model/units";
 import { underMatch } from "./search";
 import { type FlameFrame, type FlameProfile, type FrameMark, type Layout, MAX_ROWS } from "./types";
 
 /** A frame that has no place yet. What is below it is worked out only if it turns out to be visible. */
 interface Branch {
   fn: FunctionIndex;
-  width: Microseconds;
-  self: Microseconds;
+  width: Weight;
+  self: Weight;
   /** Time with a match in this frame or below it. */
-  matchWithin: Microseconds;
+  matchWithin: Weight;
   mark?: () => FrameMark | undefined;
   children(): Branch[];
 }
 
-function groupOf(narrow: Branch[], start: Microseconds): FlameFrame {
+function groupOf(narrow: Branch[], start: Weight): FlameFrame {
   let widest = narrow[0];
   let width = 0;
   let match = 0;
@@ -119,7 +119,7 @@ export function mergedLayout({ tree, self, mark }: FlameProfile, matches: Uint8A
 export function invertedLayout({ tree, self }: FlameProfile, matches: Uint8Array | null): Layout {
   const under = matches && underMatch(tree, matches);
 
-  const branchesOf = (nodes: NodeIndex[], times: Microseconds[], running: boolean): Branch[] => {
+  const branchesOf = (nodes: NodeIndex[], times: Weight[], running: boolean): Branch[] => {
     const byFunction = new Map<FunctionIndex, { branch: Branch; callers: number[]; times: number[] }>();
     for (let index = 0; index < nodes.length; index++) {
       const node = nodes[index];

@@ -1,6 +1,7 @@
 import type { FunctionInfo } from "../../model/function";
+import type { Measure } from "../../model/measure";
 import type { CallTree, Samples } from "../../model/profile";
-import type { FunctionIndex, Microseconds, Milliseconds, NodeIndex } from "../../model/units";
+import type { FunctionIndex, NodeIndex, Weight } from "../../model/units";
 
 export const FLAME_ORDERS = ["merged", "time", "inverted"] as const;
 export type FlameOrder = (typeof FLAME_ORDERS)[number];
@@ -30,14 +31,15 @@ export interface FlameFunction extends Owner, Pick<FunctionInfo, "name" | "file"
   /** For the whole run, whatever range is shown. Absent where not counted. */
   calls?: number;
   /** Over all the stacks it is in. */
-  overall?: { selfMs: Milliseconds; totalMs: Milliseconds };
+  overall?: { self: Weight; total: Weight };
 }
 
 /** What a flame graph is drawn from. */
 export interface FlameProfile {
+  measure: Measure;
   functions: FlameFunction[];
   tree: CallTree;
-  /** Self time of each node. */
+  /** Self weight of each node. */
   self: Float64Array;
   /** The samples of one thread, which only the time order needs. */
   samples?: Pick<Samples, "node" | "time" | "duration">;
@@ -46,10 +48,10 @@ export interface FlameProfile {
   legend?: LegendEntry[];
 }
 
-/** A stretch of the horizontal axis: time from the run's start in time order, else summed time. */
+/** A stretch of the horizontal axis: time from the run's start in time order, else summed weight. */
 export interface Span {
-  from: Microseconds;
-  to: Microseconds;
+  from: Weight;
+  to: Weight;
 }
 
 export interface FlameRequest {
@@ -68,15 +70,15 @@ export interface FlameRequest {
 export interface FlameFrame {
   /** In a group, the widest member's. */
   fn: FunctionIndex;
-  start: Microseconds;
-  width: Microseconds;
-  self: Microseconds;
+  start: Weight;
+  width: Weight;
+  self: Weight;
   /** In time order, the part of the width that the garbage collector and the recorder took. No total holds it. */
-  paused?: Microseconds;
+  paused?: Weight;
   /** Present when this stands for that many neighbours, each too narrow to draw. */
   group?: number;
   /** How much of the width the search matches: all of a matching frame, or part of a group. */
-  match?: Microseconds;
+  match?: Weight;
   mark?: FrameMark;
 }
 
@@ -86,20 +88,21 @@ export interface SearchResult {
   by: "name" | "file";
   functions: number;
   /** With a match anywhere on the stack, counted once, in drawn and undrawn frames alike. */
-  time: Microseconds;
+  weight: Weight;
 }
 
 export interface FlameGraph {
+  measure: Measure;
   order: FlameOrder;
   own: boolean;
   fold: boolean;
   /** The whole axis, and the part of it that `rows` covers. */
   extent: Span;
   window: Span;
-  /** Time that was not idle: what shares are shares of. */
-  busy: Microseconds;
+  /** All that was not idle: what shares are shares of. */
+  busy: Weight;
   /** The part of that which was the recorder's own work and is not drawn. Only the time order draws it. */
-  recorder: Microseconds;
+  recorder: Weight;
   /** One row for each depth, outermost first, each from left to right. */
   rows: FlameFrame[][];
   /** Whether there are frames below the last row. */
@@ -114,7 +117,7 @@ export const MAX_ROWS = 1000;
 
 /** What a layout is asked for. It gives up, returning null, rather than exceed `maxFrames`. */
 export interface LayoutLimits extends Span {
-  minWidth: Microseconds;
+  minWidth: Weight;
   maxFrames: number;
 }
 

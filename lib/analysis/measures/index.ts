@@ -7,7 +7,8 @@ import {
   measureNamed,
 } from "../../model/measure";
 import { shortId } from "../../model/run";
-import type { StoredRun } from "../../model/stored-run";
+import type { FunctionSighting, RunLibrary, StoredRun } from "../../model/stored-run";
+import { emptyTotals } from "../totals";
 import { allocatedIn, liveAfter } from "./readings";
 import { type Reweighing, reweighed } from "./view";
 
@@ -54,4 +55,23 @@ export function inMeasure(stored: StoredRun, wanted?: MeasureName): StoredRun {
   const view = changes ? reweighed(recorded, { measure: measureNamed(name), ...changes }) : recorded;
   views.set(recorded, known.set(name, view));
   return view;
+}
+
+/** Sightings come in busy time. A run that lacks the measure, or neither sampled nor counted the function, goes. */
+export function sightingsIn(
+  library: RunLibrary,
+  seen: FunctionSighting[],
+  name: MeasureName,
+): FunctionSighting[] {
+  const reweigh = ({ run, info, totals: { fn } }: FunctionSighting): FunctionSighting[] => {
+    const recorded = library.open(run.id);
+    if (!measuresOf(recorded).includes(name)) return [];
+    const totals = inMeasure(recorded, name)
+      .totals()
+      .find((row) => row.fn === fn);
+    return [{ run, info, totals: totals ?? emptyTotals(fn) }];
+  };
+  return (name === "busy" ? seen : seen.flatMap(reweigh)).filter(
+    ({ info, totals }) => info.counted || totals.totalSamples + totals.total > 0,
+  );
 }

@@ -4,9 +4,11 @@ import type {
   DetailedComparison,
   FunctionChange,
   FunctionSide,
-  Overall,
+  MeasuredOverall,
   RunGroup,
 } from "../../analysis/compare/types";
+import { inMeasure } from "../../analysis/measures";
+import { type Measure, type MeasureName, type SelfAndTotal, selfAndTotal } from "../../model/measure";
 import { shortId } from "../../model/run";
 import type { RunLibrary, StoredRun } from "../../model/stored-run";
 import type { RunId } from "../../model/units";
@@ -25,11 +27,13 @@ export interface OpenComparison {
 }
 
 /** Means per run. */
-export type ComparisonSide = Pick<FunctionSide, "calls" | "selfMs" | "totalMs">;
+export type ComparisonSide = Pick<FunctionSide, "calls"> & SelfAndTotal;
 
 /** What `--json` prints and the library returns. */
 export interface Comparison {
-  overall: Overall;
+  /** What `overall` and `functions` are in. */
+  measure: Measure;
+  overall: MeasuredOverall;
   base: { name: string; runs: RunId[] };
   head: { name: string; runs: RunId[] };
   warnings: string[];
@@ -41,8 +45,8 @@ export interface Comparison {
 }
 
 /** A label stands for all its runs. */
-export function namedRuns(library: RunLibrary, reference: string): NamedRuns {
-  const runs = library.openGroup(reference);
+export function namedRuns(library: RunLibrary, reference: string, measure?: MeasureName): NamedRuns {
+  const runs = library.openGroup(reference).map((stored) => inMeasure(stored, measure));
   return { name: runs[0].run.label === reference ? reference : shortId(runs[0].run.id), runs };
 }
 
@@ -59,11 +63,13 @@ export function isRegression(
   return overall.verdict === "slower" && overall.ratio > 1 + threshold / 100;
 }
 
-export function comparisonJson({ overall, base, head, warnings, functions }: DetailedComparison): Comparison {
+export function comparisonJson(comparison: DetailedComparison): Comparison {
+  const { measure, overall, base, head, warnings, functions } = comparison;
   const group = ({ name, runs }: RunGroup): Comparison["base"] => ({ name, runs: runs.map(({ id }) => id) });
   const means = (side: FunctionSide | null): ComparisonSide | null =>
-    side && { calls: side.calls, selfMs: side.selfMs, totalMs: side.totalMs };
+    side && { calls: side.calls, ...selfAndTotal(side.self, side.total, measure) };
   return {
+    measure,
     overall,
     base: group(base),
     head: group(head),

@@ -1,10 +1,18 @@
 import { groupBy } from "../../analysis/compare/group-by";
 import { matchFunctions } from "../../analysis/compare/match";
+import { inMeasure, sightingsIn } from "../../analysis/measures";
 import { SmileyError } from "../../model/errors";
 import { displayName } from "../../model/function";
+import {
+  type Measure,
+  type MeasureName,
+  type SelfAndTotal,
+  amountOf,
+  selfAndTotal,
+} from "../../model/measure";
 import type { Run } from "../../model/run";
 import type { FunctionSighting, RunLibrary, StoredRun } from "../../model/stored-run";
-import { type FunctionIndex, type Milliseconds, toMilliseconds } from "../../model/units";
+import type { FunctionIndex } from "../../model/units";
 import { findFunction } from "../find-function";
 import { runJson } from "../run-json";
 
@@ -13,19 +21,20 @@ export interface HistoryOptions {
   label?: string;
   /** Only this many of the newest. */
   limit?: number;
+  /** Default: that of the newest run with the function. Runs without it are left out. */
+  measure?: MeasureName;
 }
 
-export interface HistoryPoint {
+export interface HistoryPoint extends SelfAndTotal {
   run: Run;
   /** The function's number within that run. */
   fn: FunctionIndex;
   line: number | null;
   calls: number | null;
-  selfMs: Milliseconds;
-  totalMs: Milliseconds;
 }
 
 export interface FunctionHistory {
+  measure: Measure;
   name: string;
   file: string | null;
   /** How many runs hold the function, whatever the limit. */
@@ -44,8 +53,9 @@ export function historyOf(
   reference: string,
   options: HistoryOptions = {},
 ): FunctionHistory {
-  const { label } = options;
-  const named = library.sightings(reference).filter(({ run }) => label === undefined || run.label === label);
+  const { label, measure } = options;
+  const seen = library.sightings(reference).filter(({ run }) => label === undefined || run.label === label);
+  const named = measure ? sightingsIn(library, seen, measure) : seen;
   const newest = named.findLast(({ totals }) => totals.calls > 0 || totals.totalSamples > 0) ?? named.at(-1);
   const candidates = newest
     ? [newest.run]
@@ -55,8 +65,9 @@ export function historyOf(
 
   let failure: unknown;
   for (const id of candidates.length === 0 ? ["last"] : candidates.map((run) => run.id)) {
-    const stored = library.open(id);
+    const recorded = library.open(id);
     try {
+      const stored = inMeasure(recorded, measure);
       return historyFrom(library, stored, findFunction(stored, reference), options);
     } catch (error) {
       if (!(error instanceof SmileyError)) throw error;
@@ -75,9 +86,11 @@ export function historyFrom(
 ): FunctionHistory {
   const info = stored.functions()[fn];
   if (info === undefined) throw new SmileyError(`The run has no function number ${fn}.`, "not-found");
-  const namesakes = library
+  const { measure } = stored;
+  const seen = library
     .sightings(info.name)
     .filter((each) => each.info.name === info.name && samePath(each.info.file, info.file));
+  const namesakes = sightingsIn(library, seen, measure.name);
   const byRun = [...groupBy(namesakes, ({ run }) => run.id).values()];
   const { indexes } = matchFunctions(
     byRun.map((sightings) => ({
@@ -94,8 +107,9 @@ export function historyFrom(
   const wanted = matched.find(({ run, totals }) => run.id === stored.run.id && totals.fn === fn)?.identity;
   const points = matched
     .filter(({ identity, run }) => identity === wanted && (label === undefined || run.label === label))
-    .map(pointOf);
+    .map((sighting) => pointOf(sighting, measure));
   return {
+    measure,
     name: displayName(info),
     file: info.file,
     runCount: points.length,
@@ -110,13 +124,12 @@ function samePath(a: string | null, b: string | null): boolean {
   return long.startsWith("/") && long.endsWith(`/${short}`);
 }
 
-function pointOf({ run, info, totals }: FunctionSighting): HistoryPoint {
+function pointOf({ run, info, totals }: FunctionSighting, measure: Measure): HistoryPoint {
   return {
     run: runJson(run),
     fn: totals.fn,
     line: info.line,
     calls: info.counted ? totals.calls : null,
-    selfMs: toMilliseconds(totals.self),
-    totalMs: toMilliseconds(totals.total),
+    ...selfAndTotal(amountOf(totals.self, measure), amountOf(totals.total, measure), measure),
   };
 }

@@ -37,7 +37,7 @@ const lastComparison = lastResult<Remembered>();
 
 /** Each zoom and search asks again, and reading every run's samples is the slow part. */
 function comparisonFor(library: RunLibrary, input: Input<typeof compare.input>): Remembered {
-  const [base, head] = [input.base, input.head].map((side) => namedRuns(library, side));
+  const [base, head] = [input.base, input.head].map((side) => namedRuns(library, side, input.measure));
   const key = [base.name, ...base.runs, head.name, ...head.runs];
   return lastComparison(base.runs[0], key, () => openComparison(base, head));
 }
@@ -78,7 +78,7 @@ export const COMPARE_VIEWS = {
     },
   }),
   history: runQuery({
-    input: { fn: required(whole()), limit: whole(1) },
+    input: { fn: required(whole()), limit: whole(1), measure: compare.input.measure },
     read: (stored, { fn, ...options }, library) => historyFrom(library, stored, fn, options),
   }),
 };

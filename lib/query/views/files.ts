@@ -1,7 +1,8 @@
 import type { FunctionInfo, Origin } from "../../model/function";
+import { type Measure, amountOf } from "../../model/measure";
 import type { FunctionTotals, StoredRun } from "../../model/stored-run";
 import { TOP_LEVEL } from "../../model/trace-format";
-import { type FunctionIndex, type Milliseconds, type ThreadId, toMilliseconds } from "../../model/units";
+import { type Amount, type FunctionIndex, type ThreadId } from "../../model/units";
 import { sourceLines } from "../function-detail";
 import { type Input, required, text, whole } from "../input";
 import { placedLineTimes } from "../line-times";
@@ -18,7 +19,7 @@ const MOST_FUNCTIONS_ON_A_LINE = 3;
 export interface FileRow {
   path: string;
   origin: Origin;
-  selfMs: Milliseconds;
+  self: Amount;
   /** Counted functions that were never called. */
   neverRan: number;
 }
@@ -34,13 +35,13 @@ export interface SourceFunction {
   fn: FunctionIndex;
   name: string;
   calls: number | null;
-  totalMs: Milliseconds;
+  total: Amount;
 }
 
 export interface SourceLine {
   number: number;
   text: string;
-  selfMs: Milliseconds;
+  self: Amount;
   /** Those that start here, with the most time first. */
   functions: SourceFunction[];
   /** Within a function that never ran. */
@@ -52,10 +53,10 @@ export interface SourcePage {
   lineCount: number;
   lines: SourceLine[];
   /** Of the whole file. */
-  hottest: { line: number; selfMs: Milliseconds }[];
+  hottest: { line: number; self: Amount }[];
   /** The file's, or with `fn` that function's: self time, and the part of it that V8 gave a line. */
-  selfMs: Milliseconds;
-  placedMs: Milliseconds;
+  self: Amount;
+  placed: Amount;
 }
 
 function totalsByFunction(stored: StoredRun, thread?: ThreadId): Map<FunctionIndex, FunctionTotals> {
@@ -71,18 +72,18 @@ const LIST = { ...WHOLE_RUN, filter: text(), limit: whole(1) };
 function fileList(stored: StoredRun, input: Input<typeof LIST>): FileList {
   const totals = totalsByFunction(stored, input.thread);
   const rows = new Map(
-    stored.files().map(({ path, origin }) => [path, { path, origin, selfMs: 0, neverRan: 0 }]),
+    stored.files().map(({ path, origin }) => [path, { path, origin, self: 0, neverRan: 0 }]),
   );
   for (const [fn, info] of stored.functions().entries()) {
     const row = info.file === null ? undefined : rows.get(info.file);
     if (row === undefined) continue;
-    row.selfMs += toMilliseconds(totals.get(fn)?.self ?? 0);
+    row.self += amountOf(totals.get(fn)?.self ?? 0, stored.measure);
     row.neverRan += Number(neverRan(info, totals.get(fn)));
   }
   const filter = input.filter?.toLowerCase() ?? "";
   const matching = [...rows.values()]
     .filter(({ path }) => path.toLowerCase().includes(filter))
-    .toSorted((a, b) => Number(b.origin === "own") - Number(a.origin === "own") || b.selfMs - a.selfMs);
+    .toSorted((a, b) => Number(b.origin === "own") - Number(a.origin === "own") || b.self - a.self);
   return { files: matching.slice(0, input.limit), matching: matching.length, stored: rows.size };
 }
 
@@ -114,7 +115,7 @@ function sourcePage(stored: StoredRun, input: Input<typeof SOURCE>): SourcePage 
   const lines = all.slice(from - 1, to).map((text, index): SourceLine => ({
     number: from + index,
     text: text.length > LONGEST_LINE ? `${text.slice(0, LONGEST_LINE)}…` : text,
-    selfMs: 0,
+    self: 0,
     functions: [],
     neverRan: false,
   }));
@@ -123,30 +124,29 @@ function sourcePage(stored: StoredRun, input: Input<typeof SOURCE>): SourcePage 
   const inFile = [...functions.keys()].filter((fn) => functions[fn].file === file);
   // A module starts on line 1, but its loads are not those of a function that starts there too.
   const marked = inFile.filter((fn) => only === undefined || fn === only || functions[fn].name !== TOP_LEVEL);
-  for (const fn of marked) markFunction(lines, from, fn, functions[fn], totals.get(fn));
+  for (const fn of marked) markFunction(lines, from, fn, functions[fn], totals.get(fn), stored.measure);
   for (const line of lines) {
     // A line shared with a function that ran, as in minified code, did run.
-    if (line.functions.some(({ calls, totalMs }) => calls || totalMs)) line.neverRan = false;
-    line.functions = line.functions
-      .toSorted((a, b) => b.totalMs - a.totalMs)
-      .slice(0, MOST_FUNCTIONS_ON_A_LINE);
+    if (line.functions.some(({ calls, total }) => calls || total)) line.neverRan = false;
+    line.functions = line.functions.toSorted((a, b) => b.total - a.total).slice(0, MOST_FUNCTIONS_ON_A_LINE);
   }
 
   const timed = new Set(only === undefined ? inFile : [only]);
-  const times = new Map<number, Milliseconds>();
+  const times = new Map<number, Amount>();
   for (const { fn, line, duration } of placedLineTimes(stored, file, thread))
-    if (timed.has(fn)) times.set(line, (times.get(line) ?? 0) + toMilliseconds(duration));
-  for (const line of lines) line.selfMs = times.get(line.number) ?? 0;
-  const byTime = [...times]
-    .map(([line, selfMs]) => ({ line, selfMs }))
-    .toSorted((a, b) => b.selfMs - a.selfMs);
+    if (timed.has(fn)) times.set(line, (times.get(line) ?? 0) + amountOf(duration, stored.measure));
+  for (const line of lines) line.self = times.get(line.number) ?? 0;
+  const byTime = [...times].map(([line, self]) => ({ line, self })).toSorted((a, b) => b.self - a.self);
   return {
     file,
     lineCount: all.length,
     lines,
     hottest: byTime.slice(0, HOTTEST_LINES),
-    selfMs: toMilliseconds([...timed].reduce((sum, fn) => sum + (totals.get(fn)?.self ?? 0), 0)),
-    placedMs: byTime.reduce((sum, { selfMs }) => sum + selfMs, 0),
+    self: amountOf(
+      [...timed].reduce((sum, fn) => sum + (totals.get(fn)?.self ?? 0), 0),
+      stored.measure,
+    ),
+    placed: byTime.reduce((sum, { self }) => sum + self, 0),
   };
 }
 
@@ -156,6 +156,7 @@ function markFunction(
   fn: FunctionIndex,
   info: FunctionInfo,
   totals: FunctionTotals | undefined,
+  measure: Measure,
 ): void {
   if (info.line === null) return;
   const calls = info.counted ? (totals?.calls ?? 0) : null;
@@ -163,7 +164,7 @@ function markFunction(
     fn,
     name: info.name,
     calls,
-    totalMs: toMilliseconds(totals?.total ?? 0),
+    total: amountOf(totals?.total ?? 0, measure),
   });
   // A function within one line shares it with the code around it, which may well have run.
   if (!neverRan(info, totals) || info.endLine === null || info.endLine === info.line) return;

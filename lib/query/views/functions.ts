@@ -17,8 +17,8 @@ export interface FunctionTablePage extends Stats {
 }
 
 /** Neither waiting, nor the recorder, nor Node's loader and timers, which only pass time on. */
-function isWorking({ origin, selfMs }: StatsRow): boolean {
-  return origin !== "idle" && origin !== "smiley" && (origin !== "node" || selfMs > 0);
+function isWorking({ origin, self }: StatsRow): boolean {
+  return origin !== "idle" && origin !== "smiley" && (origin !== "node" || self > 0);
 }
 
 const TABLE = { ...statsQuery.input, offset: whole(), working: flag() };

@@ -1,3 +1,5 @@
+import { measuresOf } from "../../analysis/measures";
+import type { MeasureName } from "../../model/measure";
 import type { Run, RunNote, Thread } from "../../model/run";
 import type { RunLibrary, StoredRun } from "../../model/stored-run";
 import { type Input, text } from "../input";
@@ -7,6 +9,8 @@ import { query, runQuery } from "../query";
 /** What every page of a run needs. */
 export interface RunSummary {
   run: Run;
+  /** The default comes first. */
+  measures: MeasureName[];
   threads: Thread[];
   notes: RunNote[];
   hasSource: boolean;
@@ -23,6 +27,7 @@ export interface RunList {
 function runSummary(stored: StoredRun): RunSummary {
   return {
     run: stored.run,
+    measures: measuresOf(stored),
     threads: stored.threads(),
     notes: stored.notes(),
     hasSource: stored.files().length > 0,

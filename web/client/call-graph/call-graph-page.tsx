@@ -1,8 +1,8 @@
 import type { JSX } from "preact";
 import type { CallGraph } from "../../../lib/analysis/call-graph";
-import { formatTime } from "../../../lib/analysis/flame/describe";
 import { formatCount, plural } from "../../../lib/model/format";
 import { displayName } from "../../../lib/model/function";
+import { UNITS, formatWeight } from "../../../lib/model/measure";
 import { DEFAULT_THRESHOLD_PERCENT } from "../../../lib/query/views/charts";
 import { NoSamples } from "../charts/no-samples";
 import { Select, Toggle } from "../components/controls";
@@ -43,8 +43,8 @@ export function CallGraphPage(): JSX.Element {
           onChange={(value) => setParams({ threshold: value })}
         />
         {view.data && view.data.least > 0 && (
-          <span class="muted" title="That share of the time drawn, which leaves out (smiley)">
-            {formatTime(view.data.least)}
+          <span class="muted" title="That share of what is drawn, which leaves out (smiley)">
+            {formatWeight(view.data.least, view.data.measure)}
           </span>
         )}
         <Toggle checked={own === "1"} onChange={(checked) => setParams({ own: checked })}>
@@ -91,8 +91,8 @@ export function CallGraphPage(): JSX.Element {
                 scale={SCALES.includes(scale) ? Number(scale) / 100 : null}
               />
               <p class="muted call-key">
-                Warmer boxes have more self time, and the blue line is total time. A doubled box is recursive.
-                Arrows carry time, and a dashed one passes through functions that are not drawn.
+                Warmer boxes have more self {UNITS[graph.measure.unit].noun}, and the blue line is the total.
+                A doubled box is recursive. A dashed arrow passes through functions that are not drawn.
               </p>
             </>
           );

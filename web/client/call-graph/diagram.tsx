@@ -2,9 +2,10 @@ import { interpolateRgb } from "d3-interpolate";
 import type { JSX } from "preact";
 import { useLayoutEffect, useMemo, useRef, useState } from "preact/hooks";
 import type { CallGraph } from "../../../lib/analysis/call-graph";
-import { formatTime, timeAndShare } from "../../../lib/analysis/flame/describe";
+import { weightAndShare } from "../../../lib/analysis/flame/describe";
 import { formatCount, formatLocation } from "../../../lib/model/format";
 import { displayName } from "../../../lib/model/function";
+import { formatWeight } from "../../../lib/model/measure";
 import type { FunctionIndex } from "../../../lib/model/units";
 import { type Pointed, Tooltip } from "../charts/tooltip";
 import { useRunHref } from "../components/links";
@@ -32,10 +33,10 @@ function measurer(): (text: string, bold: boolean) => number {
   };
 }
 
-function describeBox({ info, self, total }: Box, { busy }: CallGraph, x: number, y: number): Pointed {
+function describeBox({ info, self, total }: Box, graph: CallGraph, x: number, y: number): Pointed {
   const rows: Pointed["rows"] = [
-    ["Total", timeAndShare(total, busy)],
-    ["Self", timeAndShare(self, busy)],
+    ["Total", weightAndShare(total, graph)],
+    ["Self", weightAndShare(self, graph)],
   ];
   if (info.calls !== undefined) rows.push(["Calls in the whole run", formatCount(info.calls)]);
   return { x, y, title: displayName(info), place: formatLocation(info), rows };
@@ -92,7 +93,7 @@ export function Diagram({ graph, focus, scale }: Props): JSX.Element {
         >
           <path d="M0 0L10 5L0 10z" />
         </marker>
-        {arrows.map(({ caller, callee, time, indirect, path, x, y }) => (
+        {arrows.map(({ caller, callee, weight, indirect, path, x, y }) => (
           <g
             key={`${caller} ${callee}`}
             class={`call-arrow ${active === null ? "" : active === caller || active === callee ? "lit" : "faded"}`}
@@ -100,13 +101,13 @@ export function Diagram({ graph, focus, scale }: Props): JSX.Element {
           >
             <path
               d={path}
-              stroke-width={1 + (3.5 * time) / mostTotal}
+              stroke-width={1 + (3.5 * weight) / mostTotal}
               stroke-dasharray={indirect ? "6 4" : undefined}
               marker-end="url(#arrowhead)"
             />
             <rect x={x - 20} y={y - 7} width="40" height="14" />
             <text x={x} y={y + 4}>
-              {formatTime(time)}
+              {formatWeight(weight, graph.measure)}
             </text>
           </g>
         ))}

@@ -1,7 +1,7 @@
 import { Graph, layout } from "@dagrejs/dagre";
 import { curveBasis, line } from "d3-shape";
 import type { CallGraph, CallGraphEdge, CallGraphNode } from "../../../lib/analysis/call-graph";
-import { formatTime } from "../../../lib/analysis/flame/describe";
+import { formatWeight } from "../../../lib/model/measure";
 import { formatShare, plural } from "../../../lib/model/format";
 import { displayName } from "../../../lib/model/function";
 
@@ -55,17 +55,17 @@ function linesOf({ info, self, total }: CallGraphNode, busy: number, ranged: boo
     .map(shortened);
 }
 
-/** `measure` gives the width of a box's line, the first of which is bold. */
+/** `widthOf` gives the width of a box's line, the first of which is bold. */
 export function layOutCallGraph(
-  { nodes, edges, busy }: CallGraph,
+  { nodes, edges, busy, measure }: CallGraph,
   ranged: boolean,
-  measure: (text: string, bold: boolean) => number,
+  widthOf: (text: string, bold: boolean) => number,
 ): Drawing {
   const graph = new Graph();
   graph.setGraph({ nodesep: 22, edgesep: 12, ranksep: 34, marginx: 24, marginy: 20 });
   const boxes = nodes.map((node) => {
     const lines = linesOf(node, busy, ranged);
-    const width = Math.max(...lines.map((text, index) => measure(text, index === 0))) + 24;
+    const width = Math.max(...lines.map((text, index) => widthOf(text, index === 0))) + 24;
     const box = { ...node, lines, width, height: lines.length * LINE_HEIGHT + 14, x: 0, y: 0 };
     graph.setNode(`f${node.fn}`, box);
     return box;
@@ -73,8 +73,8 @@ export function layOutCallGraph(
   const routed = edges
     .filter(({ caller, callee }) => caller !== callee)
     .map((edge) => {
-      const weight = 1 + Math.round((20 * edge.time) / busy);
-      const width = measure(formatTime(edge.time), false) + 4;
+      const weight = 1 + Math.round((20 * edge.weight) / busy);
+      const width = widthOf(formatWeight(edge.weight, measure), false) + 4;
       const route = { width, height: 12, labelpos: "c", weight, x: 0, y: 0, points: [] as Point[] };
       graph.setEdge(`f${edge.caller}`, `f${edge.callee}`, route);
       return { edge, route };

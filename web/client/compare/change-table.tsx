@@ -1,8 +1,9 @@
 import type { VNode } from "preact";
 import type { DetailedComparison, FunctionChange } from "../../../lib/analysis/compare/types";
-import { VERDICT_WORDS, formatChange, isChange } from "../../../lib/analysis/compare/wording";
+import { formatChange, isChange, verdictWord } from "../../../lib/analysis/compare/wording";
 import { formatLocation } from "../../../lib/model/format";
-import { type Measure, pairText, shortName } from "../../../lib/query/compare/presentation";
+import { type Measure, UNITS } from "../../../lib/model/measure";
+import { type Figure, pairText, shortName } from "../../../lib/query/compare/presentation";
 import { OriginDot } from "../components/links";
 import { type Column, Table } from "../components/table";
 import { runHref } from "../shell/route";
@@ -26,31 +27,33 @@ export function ChangeLink({ row }: { row: FunctionChange }): VNode {
   );
 }
 
-function VerdictBadge({ row: { verdict, presence } }: { row: FunctionChange }): VNode {
-  if (isChange(verdict)) return <span class={`badge verdict-${verdict}`}>{presence ?? verdict}</span>;
-  return presence ? (
-    <span class="badge">{presence}</span>
-  ) : (
-    <span class="muted">{VERDICT_WORDS[verdict]}</span>
-  );
+function VerdictBadge({ row, measure }: { row: FunctionChange; measure: Measure }): VNode {
+  const { verdict, presence } = row;
+  const word = verdictWord(verdict, measure);
+  if (isChange(verdict)) return <span class={`badge verdict-${verdict}`}>{presence ?? word}</span>;
+  return presence ? <span class="badge">{presence}</span> : <span class="muted">{word}</span>;
 }
 
 export function ChangeTable({ comparison }: { comparison: DetailedComparison }): VNode {
-  const { base, head, overall, functions } = comparison;
-  const pair = (title: string, measure: Measure): Column<FunctionChange> => {
-    const longest = Math.max(title.length + 1, ...functions.map((row) => pairText(row, measure).length));
+  const { base, head, overall, functions, measure } = comparison;
+  const { noun } = UNITS[measure.unit];
+  const pair = (title: string, figure: Figure): Column<FunctionChange> => {
+    const longest = Math.max(
+      title.length + 1,
+      ...functions.map((row) => pairText(row, figure, measure).length),
+    );
     return {
       title,
       numeric: true,
       width: `calc(${longest * AVERAGE_CHARACTER}ch + 16px)`,
       help: "Mean per run, base → head",
-      cell: (row) => pairText(row, measure),
+      cell: (row) => pairText(row, figure, measure),
     };
   };
   const dots = (row: FunctionChange): VNode => {
     const times = {
-      base: row.base?.selfMsByRun ?? base.runs.map(() => 0),
-      head: row.head?.selfMsByRun ?? head.runs.map(() => 0),
+      base: row.base?.selfByRun ?? base.runs.map(() => 0),
+      head: row.head?.selfByRun ?? head.runs.map(() => 0),
     };
     return <RunDots times={times} groups={comparison} />;
   };
@@ -64,28 +67,28 @@ export function ChangeTable({ comparison }: { comparison: DetailedComparison }):
     {
       title: "Verdict",
       width: overall.verdict === "too-few-runs" ? "8.5em" : "6.8em",
-      cell: (row) => <VerdictBadge row={row} />,
+      cell: (row) => <VerdictBadge row={row} measure={measure} />,
     },
     {
       title: "Change",
       numeric: true,
       width: "6.5em",
-      help: "In self time",
-      cell: (row) => formatChange(row.changeMs),
+      help: `In self ${noun}`,
+      cell: (row) => formatChange(row.change, measure),
     },
     {
       title: "By run",
       width: "12%",
-      help: "Self time: base above, head below. Each row has its own scale.",
+      help: `Self ${noun}: base above, head below. Each row has its own scale.`,
       cell: dots,
     },
-    pair("Self", "selfMs"),
-    pair("Total", "totalMs"),
-    ...(functions.some((row) => pairText(row, "calls") !== "") ? [pair("Calls", "calls")] : []),
+    pair("Self", "self"),
+    pair("Total", "total"),
+    ...(functions.some((row) => pairText(row, "calls", measure) !== "") ? [pair("Calls", "calls")] : []),
   ];
   return (
     <Table
-      label="Functions by change in self time"
+      label={`Functions by change in self ${noun}`}
       columns={columns}
       rows={functions}
       rowKey={({ fn }) => fn}

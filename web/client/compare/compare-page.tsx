@@ -1,6 +1,7 @@
 import type { VNode } from "preact";
 import { headline, overallDetails } from "../../../lib/analysis/compare/wording";
 import { formatCount, formatLocation } from "../../../lib/model/format";
+import { UNITS } from "../../../lib/model/measure";
 import { groupText } from "../../../lib/query/compare/presentation";
 import type { ComparePage as Comparison } from "../../../lib/query/views/compare";
 import { Empty, Loaded, Panel } from "../components/states";
@@ -17,10 +18,10 @@ import "./compare.css";
 const FIRST_ROWS = 12;
 
 export function ComparePage(): VNode {
-  const { base, head } = useRoute().params;
+  const { base, head, measure } = useRoute().params;
   const choices = useView("compare-choices");
   const choose = (sides: { base?: string; head?: string }): void =>
-    navigate(pageHref("compare", { base, head, ...sides }));
+    navigate(pageHref("compare", { base, head, measure, ...sides }));
   useTitle("Compare");
   return (
     <>
@@ -53,7 +54,7 @@ export function ComparePage(): VNode {
         </Loaded>
       </div>
       {base && head ? (
-        <Result key={`${base}\n${head}`} base={base} head={head} />
+        <Result key={`${base}\n${head}\n${measure}`} base={base} head={head} />
       ) : (
         <Empty title="Choose what came before the change, and what came after.">
           A label stands for all its runs, and several runs a side are what tells a change from noise. Record
@@ -65,9 +66,9 @@ export function ComparePage(): VNode {
 }
 
 function Result({ base, head }: { base: string; head: string }): VNode {
-  const { search, rows } = useRoute().params;
+  const { search, rows, measure } = useRoute().params;
   const limit = Math.max(Math.floor(Number(rows)) || 0, FIRST_ROWS);
-  const view = useView("compare", { base, head, limit, filter: search });
+  const view = useView("compare", { base, head, measure, limit, filter: search });
   const load = useViewLoader();
   return (
     <Loaded view={view}>
@@ -85,12 +86,12 @@ function Result({ base, head }: { base: string; head: string }): VNode {
           </Panel>
           <Panel title="Differential flame graph">
             <p class="muted compare-caption">
-              Each frame has room for the larger of its two self times, so removed code stays in view. Colour
-              is the change in self time.
+              Each frame has room for the larger of its two self figures, so removed code stays in view.
+              Colour is the change in self {UNITS[comparison.measure.unit].noun}.
             </p>
             <FlamePanel
               source={`${base}\n${head}`}
-              load={(params) => load("compare-flame", { ...params, base, head })}
+              load={(params) => load("compare-flame", { ...params, base, head, measure })}
             />
           </Panel>
         </>
@@ -104,12 +105,12 @@ function Verdict({ comparison }: { comparison: Comparison }): VNode {
   return (
     <section class={`panel compare-verdict compare-${overall.verdict}`} aria-label="Verdict">
       <div>
-        <h2>{headline(overall)}</h2>
+        <h2>{headline(comparison)}</h2>
         <p>{overallDetails(comparison).join(" ")}</p>
         <p class="muted">Base: {groupText(base)}</p>
         <p class="muted">Head: {groupText(head)}</p>
       </div>
-      <RunDots large times={{ base: base.busyMs, head: head.busyMs }} groups={comparison} />
+      <RunDots large times={{ base: base.net, head: head.net }} groups={comparison} />
     </section>
   );
 }

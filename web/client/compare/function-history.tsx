@@ -6,18 +6,18 @@ import { plural } from "../../../lib/model/format";
 import { commitText, shortId } from "../../../lib/model/run";
 import type { FunctionIndex } from "../../../lib/model/units";
 import type { HistoryPoint } from "../../../lib/query/compare/history";
-import { type Measure, measureText } from "../../../lib/query/compare/presentation";
+import { type Figure, figureText } from "../../../lib/query/compare/presentation";
 import { Segmented } from "../components/controls";
 import { Loaded, Panel } from "../components/states";
-import { useRun } from "../data/run";
+import { useMeasure, useRun } from "../data/run";
 import { useView } from "../data/use-view";
 import { useWidth } from "../shell/hooks";
 import { runHref, setParams, useRoute } from "../shell/route";
 import "./compare.css";
 
-const MEASURES: { value: Measure; label: string }[] = [
-  { value: "selfMs", label: "Self" },
-  { value: "totalMs", label: "Total" },
+const FIGURES: { value: Figure; label: string }[] = [
+  { value: "self", label: "Self" },
+  { value: "total", label: "Total" },
   { value: "calls", label: "Calls" },
 ];
 const RUNS_DRAWN = 200;
@@ -30,14 +30,15 @@ const LONGEST_CAPTION = 24;
 export function FunctionHistory({ fn }: { fn: FunctionIndex }): VNode {
   const view = useView("history", { fn, limit: RUNS_DRAWN });
   const { history } = useRoute().params;
-  const offered = MEASURES.filter(
+  const offered = FIGURES.filter(
     ({ value }) => value !== "calls" || view.data?.runs.some((run) => run.calls !== null),
   );
-  const { value: measure, label } = offered.find(({ value }) => value === history) ?? offered[0];
+  const { value: figure, label } =
+    offered.find(({ value }) => value === history?.replace(/Ms$/, "")) ?? offered[0];
   const choice = (view.data?.runCount ?? 0) > 1 && (
     <Segmented
       label="What the history shows"
-      value={measure}
+      value={figure}
       options={offered}
       onChange={(value) => setParams({ history: value }, { replace: true })}
     />
@@ -51,8 +52,8 @@ export function FunctionHistory({ fn }: { fn: FunctionIndex }): VNode {
           ) : (
             <>
               <HistoryChart
-                points={runs.filter((run) => run[measure] !== null)}
-                measure={measure}
+                points={runs.filter((run) => run[figure] !== null)}
+                figure={figure}
                 title={label}
               />
               <p class="muted">
@@ -86,21 +87,23 @@ function stretches(
 
 function HistoryChart({
   points,
-  measure,
+  figure,
   title,
 }: {
   points: HistoryPoint[];
-  measure: Measure;
+  figure: Figure;
   title: string;
 }): VNode {
   const frame = useRef<HTMLDivElement>(null);
   const width = useWidth(frame);
   const current = useRun().run;
-  const values = points.map((point) => point[measure] ?? 0);
+  const measure = useMeasure();
+  const chosen = useRoute().params.measure;
+  const values = points.map((point) => point[figure] ?? 0);
   const bottom = HEIGHT - MARGIN.bottom;
   const x = scaleLinear([-0.5, points.length - 0.5], [MARGIN.left, width - MARGIN.right]);
   const y = scaleLinear([0, Math.max(...values) || 1], [bottom, MARGIN.top]).nice(3);
-  const ticks = y.ticks(3).filter((tick) => measure !== "calls" || Number.isInteger(tick));
+  const ticks = y.ticks(3).filter((tick) => figure !== "calls" || Number.isInteger(tick));
   return (
     <div ref={frame}>
       <svg class="history" height={HEIGHT} role="group" aria-label={`${title} in each run`}>
@@ -110,7 +113,7 @@ function HistoryChart({
               <g class="history-tick">
                 <line x1={MARGIN.left} x2={width - MARGIN.right} y1={y(tick)} y2={y(tick)} />
                 <text x={MARGIN.left - 8} y={y(tick) + 4}>
-                  {measureText(tick, measure)}
+                  {figureText(tick, figure, measure)}
                 </text>
               </g>
             ))}
@@ -124,7 +127,7 @@ function HistoryChart({
                 </text>
               </g>
             ))}
-            <g class={`history-${measure}`}>
+            <g class={`history-${figure}`}>
               <path d={line()(values.map((value, index) => [x(index), y(value)])) ?? ""} />
               {points.map(({ run, fn }, index) => {
                 const facts = [
@@ -133,10 +136,10 @@ function HistoryChart({
                   commitText(run),
                   new Date(run.startedAt).toLocaleString(),
                 ];
-                const text = `${measureText(values[index], measure)} in run ${facts.filter(Boolean).join(", ")}`;
+                const text = `${figureText(values[index], figure, measure)} in run ${facts.filter(Boolean).join(", ")}`;
                 return (
                   <a
-                    href={runHref(run.id, "function", { fn, history: measure })}
+                    href={runHref(run.id, "function", { fn, history: figure, measure: chosen })}
                     aria-label={text}
                     aria-current={run.id === current.id}
                     class={run.label === current.label ? undefined : "history-other"}

@@ -3,12 +3,12 @@ import type { VNode } from "preact";
 import type { Series } from "../../../lib/analysis/compare/series";
 import { mean } from "../../../lib/analysis/compare/statistics";
 import type { DetailedComparison } from "../../../lib/analysis/compare/types";
-import { formatDuration } from "../../../lib/model/format";
+import { formatAmount } from "../../../lib/model/measure";
 import { shortId } from "../../../lib/model/run";
 
 interface Props {
   times: Series;
-  groups: Pick<DetailedComparison, "base" | "head">;
+  groups: Pick<DetailedComparison, "base" | "head" | "measure">;
   /** Taller, with an axis. */
   large?: boolean;
 }
@@ -19,6 +19,7 @@ const LEAST_SPAN = 0.25;
 
 /** A dot for each run, base above head, and a tick at each side's mean. Overlap means noise. */
 export function RunDots({ times, groups, large = false }: Props): VNode {
+  const format = (amount: number): string => formatAmount(amount, groups.measure);
   const all = [...times.base, ...times.head];
   const [least, most] = [Math.min(...all), Math.max(...all)];
   const padding = Math.max(most * LEAST_SPAN - (most - least), 0) / 2;
@@ -26,8 +27,7 @@ export function RunDots({ times, groups, large = false }: Props): VNode {
   const x = (time: number): string => `${scale(time)}%`;
   const [rowHeight, radius] = large ? [26, 5] : [13, 3.5];
   const ranges = SIDES.map(
-    (side) =>
-      `${side} ${formatDuration(Math.min(...times[side]))} to ${formatDuration(Math.max(...times[side]))}`,
+    (side) => `${side} ${format(Math.min(...times[side]))} to ${format(Math.max(...times[side]))}`,
   );
   return (
     <svg class="run-dots" height={rowHeight * (large ? 2.8 : 2)} role="img" aria-label={ranges.join(", ")}>
@@ -36,7 +36,7 @@ export function RunDots({ times, groups, large = false }: Props): VNode {
           <g class="run-dots-tick">
             <line x1={x(tick)} x2={x(tick)} y2={2 * rowHeight} />
             <text x={x(tick)} y={2.6 * rowHeight}>
-              {formatDuration(tick)}
+              {format(tick)}
             </text>
           </g>
         ))}
@@ -48,7 +48,7 @@ export function RunDots({ times, groups, large = false }: Props): VNode {
             {large && <text y={y + 4}>{side}</text>}
             {times[side].map((time, run) => (
               <circle cx={x(time)} cy={y} r={radius}>
-                <title>{`${side} run ${shortId(groups[side].runs[run].id)}: ${formatDuration(time)}`}</title>
+                <title>{`${side} run ${shortId(groups[side].runs[run].id)}: ${format(time)}`}</title>
               </circle>
             ))}
             <line x1={center} x2={center} y1={y - radius * 1.7} y2={y + radius * 1.7} />

@@ -3,13 +3,14 @@ import { formatLocation } from "../../../lib/model/format";
 import { type FunctionInfo, type Origin, displayName } from "../../../lib/model/function";
 import type { FunctionIndex } from "../../../lib/model/units";
 import { useRun } from "../data/run";
-import { type Params, runHref, useSelection } from "../shell/route";
+import { type Params, runHref, useRoute, useSelection } from "../shell/route";
 
-/** Makes links to this run's pages that keep the selected thread and time range. */
+/** Makes links to this run's pages that keep the measure, the selected thread and the time range. */
 export function useRunHref(): (page: string, params?: Params) => string {
   const { run } = useRun();
   const selection = useSelection();
-  return (page, params) => runHref(run.id, page, { ...selection, ...params });
+  const { measure } = useRoute().params;
+  return (page, params) => runHref(run.id, page, { measure, ...selection, ...params });
 }
 
 export function OriginDot({ origin }: { origin: Origin }): VNode {

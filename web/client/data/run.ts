@@ -1,6 +1,9 @@
 import { createContext } from "preact";
 import { useContext } from "preact/hooks";
+import { type Measure, formatAmount, measureNamed } from "../../../lib/model/measure";
+import type { Amount } from "../../../lib/model/units";
 import type { RunSummary } from "../../../lib/query/views/runs";
+import { useRoute } from "../shell/route";
 
 export const RunContext = createContext<RunSummary | null>(null);
 
@@ -9,6 +12,18 @@ export function useRun(): RunSummary {
   const summary = useContext(RunContext);
   if (summary === null) throw new Error("This page is not about one run.");
   return summary;
+}
+
+/** The measure that the run's pages show. */
+export function useMeasure(): Measure {
+  const { measures } = useRun();
+  const { measure } = useRoute().params;
+  return measureNamed(measures.find((name) => name === measure) ?? measures[0]);
+}
+
+export function useFormat(): (amount: Amount) => string {
+  const measure = useMeasure();
+  return (amount) => formatAmount(amount, measure);
 }
 
 /** Changes whenever a run in progress has grown. */

@@ -1,6 +1,6 @@
 import { useCallback, useContext, useEffect, useRef, useState } from "preact/hooks";
 import type { ViewName, ViewResult } from "../../../lib/query/views";
-import { type Params, paramStrings } from "../shell/route";
+import { type Params, paramStrings, useRoute } from "../shell/route";
 import { RunContext, revisionOf } from "./run";
 import { useSource } from "./source";
 
@@ -19,7 +19,7 @@ interface Answer<Data> {
   error?: Error;
 }
 
-/** Asks a view once, outside rendering. On a run's page, `run` is filled in. */
+/** Asks a view once, outside rendering. On a run's page, `run` and `measure` are filled in. */
 export function useViewLoader(): <Name extends ViewName>(
   name: Name,
   params?: Params,
@@ -27,10 +27,12 @@ export function useViewLoader(): <Name extends ViewName>(
 ) => Promise<ViewResult<Name>> {
   const source = useSource();
   const run = useContext(RunContext)?.run.id;
+  const { params: inUrl } = useRoute();
+  const measure = run && inUrl.measure;
   return useCallback(
     <Name extends ViewName>(name: Name, params?: Params, signal?: AbortSignal) =>
-      source.view(name, paramStrings({ run, ...params }), signal) as Promise<ViewResult<Name>>,
-    [source, run],
+      source.view(name, paramStrings({ run, measure, ...params }), signal) as Promise<ViewResult<Name>>,
+    [source, run, measure],
   );
 }
 

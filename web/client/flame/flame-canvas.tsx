@@ -100,7 +100,7 @@ export function FlameCanvas(props: Props): JSX.Element {
 
   return (
     <div class="flame-window">
-      <TimeAxis span={view} width={width} />
+      <TimeAxis span={view} width={width} of={graph.measure.unit} />
       <div
         class="flame-scroller"
         ref={scroller}

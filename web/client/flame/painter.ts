@@ -1,6 +1,7 @@
-import { formatTime, totalOf } from "../../../lib/analysis/flame/describe";
+import { totalOf } from "../../../lib/analysis/flame/describe";
 import type { FlameFrame, FlameGraph, Span } from "../../../lib/analysis/flame/types";
 import { displayName } from "../../../lib/model/function";
+import { formatWeight } from "../../../lib/model/measure";
 import { token } from "../shell/theme";
 import { type Placed, ROW_HEIGHT, firstAfter } from "./geometry";
 import { type Style, stylesOf } from "./palette";
@@ -113,7 +114,7 @@ export class Painter {
       context.fillText(name, x, y);
       if (frame.group || frame.mark || room - needed < 70) return;
       context.globalAlpha = 0.72;
-      context.fillText(formatTime(totalOf(frame)), x + needed + 8, y);
+      context.fillText(formatWeight(totalOf(frame), this.graph.measure), x + needed + 8, y);
       context.globalAlpha = 1;
       return;
     }

@@ -4,7 +4,7 @@ import type { FunctionIndex } from "../../../lib/model/units";
 import { busiestThread } from "../../../lib/query/flame";
 import { useRunHref } from "../components/links";
 import { SelectionControls } from "../components/selection";
-import { revisionOf, useRun } from "../data/run";
+import { revisionOf, useMeasure, useRun } from "../data/run";
 import { useViewLoader } from "../data/use-view";
 import { useRoute, useSelection } from "../shell/route";
 import { FlamePanel } from "./flame-panel";
@@ -43,13 +43,13 @@ export function FlamePage(): JSX.Element {
   const { run, threads } = summary;
   const selection = useSelection();
   const load = useViewLoader();
-  const oneOfMany =
-    useRoute().params.order === "time" && run.timeOrdered && threads.length > 1 && !selection.thread;
+  const timed = useMeasure().unit === "ms" && run.timeOrdered;
+  const oneOfMany = useRoute().params.order === "time" && timed && threads.length > 1 && !selection.thread;
   return (
     <FlamePanel
       source={JSON.stringify(selection)}
       revision={revisionOf(summary)}
-      orders={FLAME_ORDERS.filter((order) => order !== "time" || run.timeOrdered)}
+      orders={FLAME_ORDERS.filter((order) => order !== "time" || timed)}
       load={(params) => load("flame", { ...selection, ...params })}
       links={(fn, info) => <FrameLinks fn={fn} info={info} />}
     >

@@ -1,7 +1,7 @@
 import type { ComponentChildren, JSX } from "preact";
-import { formatTime } from "../../../lib/analysis/flame/describe";
 import type { FlameGraph, FlameOrder } from "../../../lib/analysis/flame/types";
 import { formatShare, plural } from "../../../lib/model/format";
+import { formatWeight } from "../../../lib/model/measure";
 import { SearchBox, Segmented, Toggle } from "../components/controls";
 import { KeyList } from "../components/key-list";
 import { setParams, useRoute } from "../shell/route";
@@ -30,11 +30,11 @@ interface Props {
   children?: ComponentChildren;
 }
 
-function searchSummary({ search, busy }: FlameGraph): string {
+function searchSummary({ search, busy, measure }: FlameGraph): string {
   if (!search) return "";
   if (search.functions === 0) return "No match";
   const found = plural(search.functions, "function") + (search.by === "file" ? " by file" : "");
-  return `${formatShare(search.time / busy)} matched · ${formatTime(search.time)} in ${found}`;
+  return `${formatShare(search.weight / busy)} matched · ${formatWeight(search.weight, measure)} in ${found}`;
 }
 
 export function Toolbar({ orders, graph, onNextMatch, children }: Props): JSX.Element {

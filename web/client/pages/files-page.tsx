@@ -1,11 +1,11 @@
 import type { VNode } from "preact";
-import { formatCount, formatDuration, plural } from "../../../lib/model/format";
+import { formatCount, plural } from "../../../lib/model/format";
 import { type FileList, SOURCE_PAGE_LINES, type SourcePage } from "../../../lib/query/views/files";
 import { Pager, SearchBox } from "../components/controls";
 import { OriginDot, Path, useRunHref } from "../components/links";
 import { SelectionControls } from "../components/selection";
 import { Empty, Loaded, Notice } from "../components/states";
-import { useRun } from "../data/run";
+import { useFormat, useRun } from "../data/run";
 import { useView } from "../data/use-view";
 import { hrefWith, setParams, useRoute } from "../shell/route";
 import { SourceListing } from "./source-listing";
@@ -63,9 +63,10 @@ export function FilesPage(): VNode {
 }
 
 function FileIndex({ list, shown }: { list: FileList; shown: string | undefined }): VNode {
+  const format = useFormat();
   return (
     <nav class="panel file-index" aria-label="Files">
-      {list.files.map(({ path, origin, selfMs, neverRan }) => {
+      {list.files.map(({ path, origin, self, neverRan }) => {
         const folderEnd = path.lastIndexOf("/") + 1;
         return (
           <a
@@ -78,7 +79,7 @@ function FileIndex({ list, shown }: { list: FileList; shown: string | undefined 
               <OriginDot origin={origin} />
               {path.slice(folderEnd)}
             </span>
-            <span>{selfMs > 0 && formatDuration(selfMs)}</span>
+            <span>{self > 0 && format(self)}</span>
             <span class="muted file-folder">{folderEnd > 0 && <Path>{path.slice(0, folderEnd)}</Path>}</span>
             <span class="muted">{neverRan > 0 && `${formatCount(neverRan)} never ran`}</span>
           </a>
@@ -135,20 +136,22 @@ function FileSource({ file }: { file: string }): VNode {
 }
 
 function FileFacts({ page }: { page: SourcePage }): VNode {
+  const format = useFormat();
   return (
     <div class="toolbar">
-      {page.selfMs > 0 && <span>{formatDuration(page.selfMs)} self time</span>}
+      {page.self > 0 && <span>{format(page.self)} self</span>}
       <a href={useRunHref()("functions", { filter: page.file })}>Its functions</a>
     </div>
   );
 }
 
 function HottestLines({ page }: { page: SourcePage }): VNode {
+  const format = useFormat();
   return (
     <span class="hottest">
       {page.hottest.length > 0 && <span class="muted">Hottest lines</span>}
-      {page.hottest.map(({ line, selfMs }) => (
-        <a href={hrefWith({ file: page.file, line, from: undefined })} title={formatDuration(selfMs)}>
+      {page.hottest.map(({ line, self }) => (
+        <a href={hrefWith({ file: page.file, line, from: undefined })} title={format(self)}>
           {line}
         </a>
       ))}

@@ -1,7 +1,8 @@
 import type { ComponentChildren, VNode } from "preact";
 import { useEffect } from "preact/hooks";
-import { formatCount, formatDuration, formatLocation, formatShare, plural } from "../../../lib/model/format";
+import { capitalized, formatCount, formatLocation, formatShare, plural } from "../../../lib/model/format";
 import { ownerName } from "../../../lib/model/function";
+import { UNITS, formatAmount } from "../../../lib/model/measure";
 import type { Neighbour } from "../../../lib/query/function-detail";
 import { shareOf } from "../../../lib/query/stats";
 import type { FunctionPage as Detail } from "../../../lib/query/views/functions";
@@ -17,7 +18,7 @@ import { useView } from "../data/use-view";
 import { useRoute, useSelection } from "../shell/route";
 import { ExampleCalls } from "../trace/example-calls";
 import { FunctionSource } from "./function-source";
-import { Calls, Time } from "./function-table";
+import { Calls, Measured } from "./function-table";
 
 export function FunctionPage(): VNode {
   const { fn, name, file, line } = useRoute().params;
@@ -104,22 +105,24 @@ function Figure({
   );
 }
 
-function Figures({ detail: { function: row, busyMs } }: { detail: Detail }): VNode {
+function Figures({ detail }: { detail: Detail }): VNode {
+  const { function: row } = detail;
+  const { noun } = UNITS[detail.measure.unit];
   const { since, until } = useSelection();
   const inRange = Boolean(since || until);
-  const weight = (ms: number, samples: number): string => {
+  const weight = (amount: number, samples: number): string => {
     if (samples === 0) return "in no sample";
-    const share = shareOf(row, ms, busyMs);
+    const share = shareOf(row, amount, detail);
     return `${share === null ? "" : `${formatShare(share)}, `}${plural(samples, "sample")}`;
   };
   const whyNoAverage = inRange ? "not known for a time range" : row.calls ? "needs a sample" : "needs calls";
   return (
     <dl class="columns figures">
-      <Figure name="Self time" value={<Time ms={row.selfMs} />}>
-        {weight(row.selfMs, row.selfSamples)}
+      <Figure name={`Self ${noun}`} value={<Measured amount={row.self} />}>
+        {weight(row.self, row.selfSamples)}
       </Figure>
-      <Figure name="Total time" value={<Time ms={row.totalMs} />}>
-        {weight(row.totalMs, row.totalSamples)}
+      <Figure name={`Total ${noun}`} value={<Measured amount={row.total} />}>
+        {weight(row.total, row.totalSamples)}
       </Figure>
       <Figure name="Calls" value={<Calls calls={row.calls} />}>
         {row.calls === null
@@ -130,8 +133,8 @@ function Figures({ detail: { function: row, busyMs } }: { detail: Detail }): VNo
               ? "exact, for the whole run"
               : "exact"}
       </Figure>
-      <Figure name="Per call" value={<Time ms={row.perCallMs} />}>
-        {row.perCallMs === null ? whyNoAverage : "total time ÷ calls"}
+      <Figure name="Per call" value={<Measured amount={row.perCall} />}>
+        {row.perCall === null ? whyNoAverage : `total ${noun} ÷ calls`}
       </Figure>
     </dl>
   );
@@ -145,16 +148,17 @@ interface NeighboursProps {
 }
 
 function Neighbours({ title, rows, count, detail }: NeighboursProps): VNode {
+  const what = capitalized(UNITS[detail.measure.unit].noun);
   const columns: Column<Neighbour>[] = [
     {
-      title: "Time",
-      help: "Time that went through this link, and its share of this function's total.",
+      title: what,
+      help: `${what} that went through this link, and its share of this function's total.`,
       numeric: true,
       width: "160px",
-      cell: ({ viaMs }) => (
+      cell: ({ via }) => (
         <span class="time-and-share">
-          <span>{formatDuration(viaMs)}</span>
-          <ShareBar share={viaMs / (detail.function.totalMs || 1)} kind="total" />
+          <span>{formatAmount(via, detail.measure)}</span>
+          <ShareBar share={via / (detail.function.total || 1)} kind="total" />
         </span>
       ),
     },

@@ -1,11 +1,13 @@
 import type { VNode } from "preact";
 import { formatCount, formatDuration } from "../../../lib/model/format";
+import { UNITS } from "../../../lib/model/measure";
 import type { LineRow } from "../../../lib/query/function-detail";
 import type { SourcePage } from "../../../lib/query/views/files";
 import type { FunctionPage } from "../../../lib/query/views/functions";
 import { useRunHref } from "../components/links";
 import { Loaded, Panel } from "../components/states";
 import { type Column, Table } from "../components/table";
+import { useFormat, useMeasure } from "../data/run";
 import { useView } from "../data/use-view";
 import { useSelection } from "../shell/route";
 import { SourceListing } from "./source-listing";
@@ -57,9 +59,11 @@ export function FunctionSource({
 /** Accounts for lines and self time that the listing does not show. */
 function Remainder({ page, endLine }: { page: SourcePage; endLine: number | null }): VNode | null {
   const href = useRunHref();
+  const format = useFormat();
+  const { noun } = UNITS[useMeasure().unit];
   const [first, last] = [page.lines.at(0)?.number ?? 0, page.lines.at(-1)?.number ?? 0];
   const elsewhere = page.hottest.filter(({ line }) => line < first || line > last);
-  const unplacedMs = page.selfMs - page.placedMs;
+  const unplaced = page.self - page.placed;
   const remarks = [
     endLine !== null && endLine > last && (
       <a href={href("files", { file: page.file, line: last + 1 })}>
@@ -69,15 +73,17 @@ function Remainder({ page, endLine }: { page: SourcePage; endLine: number | null
     elsewhere.length > 0 && (
       <span class="hottest">
         {endLine === null || endLine > last ? "Hot lines elsewhere:" : "In code that V8 inlined here:"}
-        {elsewhere.map(({ line, selfMs }) => (
+        {elsewhere.map(({ line, self }) => (
           <a href={href("files", { file: page.file, line })}>
-            line {line} ({formatDuration(selfMs)})
+            line {line} ({format(self)})
           </a>
         ))}
       </span>
     ),
-    unplacedMs > page.selfMs * NOTABLE_SHARE && (
-      <span>{formatDuration(unplacedMs)} of its self time could not be placed on a line.</span>
+    unplaced > page.self * NOTABLE_SHARE && (
+      <span>
+        {format(unplaced)} of its self {noun} could not be placed on a line.
+      </span>
     ),
   ].filter(Boolean);
   return remarks.length === 0 ? null : <div class="toolbar muted listing-foot">{remarks}</div>;

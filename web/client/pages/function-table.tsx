@@ -1,16 +1,19 @@
 import type { VNode } from "preact";
-import { formatCount, formatDuration } from "../../../lib/model/format";
-import type { Milliseconds } from "../../../lib/model/units";
+import { capitalized, formatCount } from "../../../lib/model/format";
+import { UNITS, formatAmount } from "../../../lib/model/measure";
+import type { Amount } from "../../../lib/model/units";
 import { type StatsRow, shareOf } from "../../../lib/query/stats";
 import type { FunctionTablePage } from "../../../lib/query/views/functions";
 import { FunctionLink, OriginDot, Path, SourceLink, useRunHref } from "../components/links";
 import { Empty, Loaded } from "../components/states";
 import { type Column, ShareBar, Table } from "../components/table";
+import { useMeasure } from "../data/run";
 import { useView } from "../data/use-view";
 import { setParams, useRoute, useSelection } from "../shell/route";
 
-export function Time({ ms }: { ms: Milliseconds | null }): VNode {
-  return ms ? <>{formatDuration(ms)}</> : <span class="muted">–</span>;
+export function Measured({ amount }: { amount: Amount | null }): VNode {
+  const measure = useMeasure();
+  return amount ? <>{formatAmount(amount, measure)}</> : <span class="muted">–</span>;
 }
 
 export function Calls({ calls }: { calls: number | null }): VNode {
@@ -45,21 +48,22 @@ function GroupName({ row }: { row: StatsRow }): VNode {
   );
 }
 
-function columnsFor({ busyMs, counted, functions }: FunctionTablePage, inRange: boolean): Column<StatsRow>[] {
+function columnsFor(page: FunctionTablePage, inRange: boolean): Column<StatsRow>[] {
+  const { counted, functions, idle } = page;
+  const { noun } = UNITS[page.measure.unit];
   const grouped = functions.some(({ fn }) => fn === null);
-  const time = (kind: "self" | "total", title: string, help: string): Column<StatsRow> => ({
+  const figure = (kind: "self" | "total", title: string, help: string): Column<StatsRow> => ({
     title,
-    help: `${help} Percentages leave out idle time.`,
+    help: `${capitalized(noun)} ${help}${idle > 0 ? " Percentages leave out idle time." : ""}`,
     sort: kind,
     numeric: true,
     width: kind === "self" ? "146px" : "140px",
     cell(row) {
-      const ms = kind === "self" ? row.selfMs : row.totalMs;
-      const share = ms > 0 ? shareOf(row, ms, busyMs) : null;
+      const share = row[kind] > 0 ? shareOf(row, row[kind], page) : null;
       return (
         <span class="time-and-share">
           <span>
-            <Time ms={ms} />
+            <Measured amount={row[kind]} />
           </span>
           {share !== null && <ShareBar share={share} kind={kind} />}
         </span>
@@ -67,8 +71,8 @@ function columnsFor({ busyMs, counted, functions }: FunctionTablePage, inRange: 
     },
   });
   const columns: (Column<StatsRow> | false)[] = [
-    time("self", "Self", "Time in its own code."),
-    time("total", "Total", "Time in it and in what it called."),
+    figure("self", "Self", "in its own code."),
+    figure("total", "Total", "in it and in what it called."),
     counted && {
       title: inRange ? "Calls (whole run)" : "Calls",
       help: "Exact, and always for the whole run. A dash means not counted.",
@@ -81,11 +85,11 @@ function columnsFor({ busyMs, counted, functions }: FunctionTablePage, inRange: 
       !inRange &&
       !grouped && {
         title: "Per call",
-        help: "Total time divided by calls.",
+        help: `Total ${noun} divided by calls.`,
         sort: "per-call",
         numeric: true,
         width: "80px",
-        cell: (row) => <Time ms={row.perCallMs} />,
+        cell: (row) => <Measured amount={row.perCall} />,
       },
     {
       title: grouped ? "Name" : "Function",

@@ -1,5 +1,6 @@
 import type { VNode } from "preact";
-import { formatDuration, plural } from "../../../lib/model/format";
+import { plural } from "../../../lib/model/format";
+import { sumsText } from "../../../lib/query/stats";
 import { Pager, SearchBox, Segmented, Toggle } from "../components/controls";
 import { SelectionControls } from "../components/selection";
 import { Loaded } from "../components/states";
@@ -30,7 +31,7 @@ export function FunctionsPage(): VNode {
         <SelectionControls resets={{ offset: undefined }} />
         {view.data && (
           <span class="muted push-right">
-            {formatDuration(view.data.busyMs)} busy, {plural(view.data.totalSamples, "sample")}
+            {sumsText(view.data)}, {plural(view.data.totalSamples, "sample")}
           </span>
         )}
       </div>

@@ -1,11 +1,13 @@
 import type { VNode } from "preact";
 import { useLayoutEffect, useMemo, useRef } from "preact/hooks";
-import { formatCount, formatDuration, formatShare, plural } from "../../../lib/model/format";
+import { formatCount, formatShare, plural } from "../../../lib/model/format";
 import { displayName } from "../../../lib/model/function";
+import { UNITS } from "../../../lib/model/measure";
 import { TOP_LEVEL } from "../../../lib/model/trace-format";
 import type { SourceFunction, SourcePage } from "../../../lib/query/views/files";
 import { highlightLines } from "../components/code";
 import { useRunHref } from "../components/links";
+import { useFormat, useMeasure } from "../data/run";
 
 export interface SourceListingProps {
   page: SourcePage;
@@ -23,22 +25,24 @@ function withoutIndent(lines: string[]): string[] {
 /** From here on the number fills the margin by itself. */
 const LONG_COUNT = 1e7;
 
-function marginText({ name, calls, totalMs }: SourceFunction): string {
-  if (calls === null) return totalMs > 0 ? `${formatDuration(totalMs)} total` : "function";
+function marginText({ name, calls, total }: SourceFunction, format: (amount: number) => string): string {
+  if (calls === null) return total > 0 ? `${format(total)} total` : "function";
   if (calls >= LONG_COUNT) return formatCount(calls);
-  return calls === 0 && totalMs === 0 ? "never ran" : plural(calls, name === TOP_LEVEL ? "load" : "call");
+  return calls === 0 && total === 0 ? "never ran" : plural(calls, name === TOP_LEVEL ? "load" : "call");
 }
 
 /** Highlighted source, with each line's self time and each function's calls in the margin. */
 export function SourceListing({ page, current, excerpt = false }: SourceListingProps): VNode {
   const href = useRunHref();
+  const format = useFormat();
+  const { noun } = UNITS[useMeasure().unit];
   const box = useRef<HTMLDivElement>(null);
   const { code, indents } = useMemo(() => {
     const whole = page.lines.map(({ text }) => text);
     const texts = excerpt ? withoutIndent(whole) : whole;
     return { code: highlightLines(texts, page.file), indents: texts.map((text) => text.search(/\S|$/)) };
   }, [page, excerpt]);
-  const longest = page.hottest[0]?.selfMs ?? 0;
+  const longest = page.hottest[0]?.self ?? 0;
   useLayoutEffect(() => {
     const wanted = excerpt ? page.hottest.map(({ line }) => line) : [current];
     const indexes = wanted.map((line) => page.lines.findIndex(({ number }) => number === line));
@@ -63,7 +67,7 @@ export function SourceListing({ page, current, excerpt = false }: SourceListingP
               Calls
             </th>
             <th scope="col" class="listing-time">
-              Self time
+              Self {noun}
             </th>
             <th scope="col" class="listing-number">
               Line
@@ -74,7 +78,7 @@ export function SourceListing({ page, current, excerpt = false }: SourceListingP
           </tr>
         </thead>
         <tbody>
-          {page.lines.map(({ number, selfMs, functions, neverRan }, index) => (
+          {page.lines.map(({ number, self, functions, neverRan }, index) => (
             <tr
               key={number}
 
@@ -84,18 +88,18 @@ export function SourceListing({ page, current, excerpt = false }: SourceListingP
               <td class="listing-calls">
                 {functions.map((fn) => (
                   <a
-                    class={fn.calls === 0 && fn.totalMs === 0 ? "muted" : undefined}
+                    class={fn.calls === 0 && fn.total === 0 ? "muted" : undefined}
                     href={href("function", { fn: fn.fn })}
-                    title={`${displayName(fn)}, ${formatDuration(fn.totalMs)} total`}
+                    title={`${displayName(fn)}, ${format(fn.total)} total`}
                   >
-                    {marginText(fn)}
+                    {marginText(fn, format)}
                   </a>
                 ))}
               </td>
               <td class="listing-time">
-                {selfMs > 0 && (
-                  <span class="share share-self" style={{ "--share": formatShare(selfMs / longest) }}>
-                    {formatDuration(selfMs)}
+                {self > 0 && (
+                  <span class="share share-self" style={{ "--share": formatShare(self / longest) }}>
+                    {format(self)}
                   </span>
                 )}
               </td>

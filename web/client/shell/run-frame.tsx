@@ -1,11 +1,12 @@
-import type { ComponentChildren, VNode } from "preact";
+import { type ComponentChildren, Fragment, type VNode } from "preact";
 import { useEffect } from "preact/hooks";
 import { formatCommand, formatDuration } from "../../../lib/model/format";
 import { shortId } from "../../../lib/model/run";
 import { useRunHref } from "../components/links";
+import { MeasureSwitch } from "../components/measure-switch";
 import { Commit, Outcome, Started } from "../components/run-facts";
 import { Loaded } from "../components/states";
-import { RunContext, useRun } from "../data/run";
+import { RunContext, useMeasure, useRun } from "../data/run";
 import { useSource } from "../data/source";
 import { usePolling, useView } from "../data/use-view";
 import { useKeys, useTitle } from "./hooks";
@@ -40,7 +41,8 @@ export function RunFrame({ reference, children }: { reference: string; children:
       {(summary) => (
         <RunContext.Provider key={summary.run.id} value={summary}>
           <RunHeader page={page} />
-          {id === summary.run.id && children}
+          {/* A page keeps its last answer while it loads, which must not be read in another unit. */}
+          <Fragment key={params.measure}>{id === summary.run.id && children}</Fragment>
         </RunContext.Provider>
       )}
     </Loaded>
@@ -48,7 +50,8 @@ export function RunFrame({ reference, children }: { reference: string; children:
 }
 
 function RunHeader({ page }: { page: string }): VNode {
-  const { run } = useRun();
+  const { run, measures } = useRun();
+  const measure = useMeasure();
   const href = useRunHref();
   const command = formatCommand(run.command);
   useTitle(`${RUN_PAGES.find(({ name }) => name === page)?.title ?? "Not found"} · ${run.label ?? command}`);
@@ -70,6 +73,7 @@ function RunHeader({ page }: { page: string }): VNode {
             {shortId(run.id)}
           </span>
         </span>
+        <MeasureSwitch measures={measures} shown={measure.name} />
         <RunDetails />
       </div>
       <nav class="tabs" aria-label="Views of this run">

@@ -5,7 +5,7 @@ import { isMainThread, parentPort } from "node:worker_threads";
 import { watchEndings, watchOwnSignals } from "./endings";
 import { claimProcessNumber, identify, isLauncher } from "./identity";
 import { hookLoaders } from "./loading/hooks";
-import { skipOtherPreloads } from "./loading/module-hooks";
+import { skipOtherPreloads } from "./loading/preloads";
 import { type AgentSettings, SETTINGS_FILE } from "../spool/settings";
 import { ThreadRecorder } from "./thread-recorder";
 import { FLUSH_BINDING, PROCESS_SLOT, createBoard, inheritedBoard } from "./threads/board";

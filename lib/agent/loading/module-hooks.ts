@@ -3,63 +3,78 @@ import Module from "node:module";
 import { dirname, join } from "node:path";
 import { pathToFileURL } from "node:url";
 import { isMainThread } from "node:worker_threads";
+import { add, apply, getPrototypeOf, includes, store, wrapMethod } from "../../host/originals";
 import { findUpward } from "../../host/project";
 import { nodeFlags } from "../node-flags";
-import { add, apply, includes, wrapMethod } from "../../host/originals";
 import { LOADER_SLOT } from "../threads/board";
 import type { HelperData } from "../threads/start-helper";
-import { type Loaded, type Resolved, formatToLoad, prepareModule, resolveTypeScript } from "./module-steps";
+import { type Loaded, ModuleSteps, type Resolved } from "./module-steps";
+import { hookBehavior } from "./node-hooks";
 import type { Preparer } from "./preparer";
+
+export interface LoaderData extends HelperData {
+  /** Holds 1 while the hooks in the loader thread are the ones that act. They cannot be taken off again. */
+  active: Int32Array;
+  /** Whether the program has hooks in that thread, or is about to. */
+  isShared: boolean;
+}
 
 interface HookContext {
   parentURL?: string;
-  conditions?: string[] | Set<string>;
   importAttributes?: object;
 }
 
-interface SynchronousHooks {
+interface InThreadHooks {
   resolve?(
     specifier: string,
     context: HookContext,
     next: (specifier: string, context: object) => Resolved,
   ): Resolved;
-  load(url: string, context: HookContext, next: (url: string, context: object) => Loaded): Loaded;
+  load?(url: string, context: HookContext, next: (url: string, context: object) => Loaded): Loaded;
 }
 
+interface Registration extends InThreadHooks {
+  deregister(): void;
+}
+
+type AnyMethod<Result = unknown> = (this: unknown, ...args: unknown[]) => Result;
+
 const { register, registerHooks } = Module as unknown as {
-  register(url: string, options: { data: HelperData }): void;
-  registerHooks?(hooks: SynchronousHooks): { deregister(): void };
+  register(url: string, options: { data: LoaderData }): void;
+  registerHooks?(hooks: InThreadHooks): Registration;
 };
 
-/** Keeps smiley's hooks for ES modules outside the program's own, so that they see the text that will run. */
+/**
+ * Keeps smiley's hooks for ES modules outside the program's own, so that they see the text that will run. Node
+ * loads differently once there is a hook of either kind, so they are of the kind that changes least.
+ */
 export class ModuleHooks {
-  private registration: { deregister(): void } | null = null;
-  private installed = false;
+  private readonly behavior = hookBehavior(process.versions.node);
   private readonly flags = nodeFlags();
   private readonly loaderUrl = pathToFileURL(join(__dirname, "agent-loader.js")).href;
+  private readonly active = new Int32Array(new SharedArrayBuffer(4));
+  private readonly steps: ModuleSteps;
+  /** The program's `load` hooks in this thread. */
+  private readonly programHooks = new Set<unknown>();
+  private programUsesThread = /(?:^|\s)--(?:experimental[-_])?loader\b/.test(this.flags);
+  private installed = false;
+  private registration: Registration | null = null;
+  private innermost: Registration | null = null;
+  private loaderThread: "unused" | "outermost" | "covered" = "unused";
 
   constructor(
     private readonly preparer: Preparer,
     private readonly data: HelperData,
   ) {
-    const reinstall = (): void => this.register();
-    for (const name of ["register", "registerHooks"]) {
-      wrapMethod<(this: unknown, ...args: unknown[]) => unknown>(
-        Module,
-        name,
-        (original) =>
-          function passThrough(...args) {
-            const result = apply(original, this, args);
-            reinstall();
-            return result;
-          },
-      );
-    }
+    const { inThreadIsHarmless, suppliedIsCompiled } = this.behavior;
+    this.steps = new ModuleSteps(preparer, !inThreadIsHarmless || suppliedIsCompiled);
+    this.followRegister();
+    this.followRegisterHooks();
   }
 
-  /** Hooks cost a thread on Node 20, so a program that starts as CommonJS gets them when it first might import. */
+  /** Hooks may cost a thread, so a program that starts as CommonJS gets them when it first might import. */
   install(): void {
-    if (!startsAsCommonJs(this.flags)) this.register();
+    if (!startsAsCommonJs(this.flags)) this.arrange();
   }
 
   /** Told of each text that the CommonJS loader compiles. */
@@ -72,55 +87,126 @@ export class ModuleHooks {
       includes(text, "export ") ||
       includes(text, "await ")
     )
-      this.register();
+      this.arrange();
   }
 
-  private register(): void {
+  private followRegister(): void {
+    const before = (): void => {
+      const wasOurs = this.loaderThread !== "unused" && !this.programUsesThread;
+      this.programUsesThread = true;
+      if (wasOurs) this.registerInLoaderThread();
+    };
+    const after = (): void => {
+      if (this.loaderThread !== "unused") this.loaderThread = "covered";
+      this.arrange();
+    };
+    wrapMethod<AnyMethod>(
+      Module,
+      "register",
+      (original) =>
+        function passThrough(...args) {
+          before();
+          const result = apply(original, this, args);
+          after();
+          return result;
+        },
+    );
+  }
+
+  private followRegisterHooks(): void {
+    let followsRemoval = false;
+    const removed = (registration: unknown): void => {
+      if (!this.programHooks.delete(registration)) return;
+      if (this.programHooks.size === 0) {
+        this.innermost?.deregister();
+        this.innermost = null;
+      }
+      this.arrange();
+    };
+    const adding = (hooks: InThreadHooks | undefined): void => {
+      const threadIsOurs = this.loaderThread !== "unused" && !this.programUsesThread;
+      if (threadIsOurs && hooks?.load) this.innermost ??= registerHooks!({ load: restoreBuffer });
+    };
+    const added = (registration: Registration): void => {
+      if (registration.load !== undefined) this.programHooks.add(registration);
+      this.arrange();
+      if (followsRemoval) return;
+      followsRemoval = true;
+      wrapMethod<AnyMethod>(
+        getPrototypeOf(registration)!,
+        "deregister",
+        (original) =>
+          function passThrough(...args) {
+            const result = apply(original, this, args);
+            removed(this);
+            return result;
+          },
+      );
+    };
+    wrapMethod<AnyMethod<Registration>>(
+      Module,
+      "registerHooks",
+      (original) =>
+        function passThrough(...args) {
+          adding(args[0] as InThreadHooks | undefined);
+          const registration = apply(original, this, args);
+          added(registration);
+          return registration;
+        },
+    );
+  }
+
+  private arrange(): void {
+    const { inThreadIsHarmless, importsBlock } = this.behavior;
+    const inThread =
+      this.programHooks.size > 0 || (inThreadIsHarmless && (importsBlock || !this.programUsesThread));
     this.installed = true;
-    if (registerHooks === undefined) return this.registerInLoaderThread();
     this.registration?.deregister();
-    this.registration = registerHooks(synchronousHooks(this.preparer));
+    this.registration = null;
+    store(this.active, 0, inThread ? 0 : 1);
+    if (inThread) this.registration = registerHooks!(this.inThreadHooks());
+    else if (this.loaderThread !== "outermost") this.registerInLoaderThread();
   }
 
   private registerInLoaderThread(): void {
-    const ours = includes(this.flags, "-loader") ? 0 : 1;
+    const ours = this.programUsesThread ? 0 : 1;
+    this.loaderThread = "outermost";
     add(this.data.board, LOADER_SLOT, ours);
     try {
-      register(this.loaderUrl, { data: this.data });
+      register(this.loaderUrl, { data: { ...this.data, active: this.active, isShared: !ours } });
     } finally {
       add(this.data.board, LOADER_SLOT, -ours);
     }
   }
-}
 
-/** A loader thread runs every `--require` again. One that exists only for smiley must not run the program's. */
-export function skipOtherPreloads(board: Int32Array | undefined): void {
-  if (!board?.[LOADER_SLOT]) return;
-  wrapMethod<(this: unknown, ...args: [request: string, parent?: { id?: string }]) => unknown>(
-    Module,
-    "_load",
-    (original) =>
-      function (...args) {
-        return args[1]?.id === "internal/preload" ? undefined : apply(original, this, args);
+  private inThreadHooks(): InThreadHooks {
+    const { steps } = this;
+    const maySupply =
+      this.programUsesThread || (this.programHooks.size > 0 && !this.behavior.suppliedIsCompiled);
+    const hooks: InThreadHooks = {
+      load: function passThrough(url, context, next) {
+        // What `require` loads goes on to `_compile`. Only an import has attributes.
+        if (context.importAttributes === undefined) return next(url, context);
+        const loaded = next(url, steps.contextFor(url, context));
+        return steps.loaded(url, loaded, maySupply && !loaded.shouldBeReloadedByCJSLoader);
       },
-  );
+    };
+    if (this.preparer.settings.typescript || maySupply) {
+      hooks.resolve = function passThrough(specifier, context, next) {
+        const { parentURL } = context;
+        const result = steps.resolveTypeScript(specifier, parentURL) ?? next(specifier, context);
+        return steps.resolved(specifier, parentURL, result);
+      };
+    }
+    return hooks;
+  }
 }
 
-function synchronousHooks(preparer: Preparer): SynchronousHooks {
-  const hooks: SynchronousHooks = {
-    load: function passThrough(url, context, next) {
-      // What `require` loads goes on to `_compile`. Only an import has attributes.
-      if (context.importAttributes === undefined) return next(url, context);
-      const format = formatToLoad(preparer, url);
-      return prepareModule(preparer, url, next(url, format === null ? context : { ...context, format }));
-    },
-  };
-  if (preparer.settings.typescript) {
-    hooks.resolve = (specifier, context, next) =>
-      resolveTypeScript(preparer, specifier, context.parentURL) ?? next(specifier, context);
-  }
-  return hooks;
-}
+/** A file's `Buffer` comes from the loader thread as plain bytes, which `String()` does not decode. */
+const restoreBuffer: InThreadHooks["load"] = function passThrough(url, context, next) {
+  const loaded = next(url, context);
+  return loaded.source instanceof Uint8Array ? { ...loaded, source: Buffer.from(loaded.source) } : loaded;
+};
 
 function startsAsCommonJs(flags: string): boolean {
   if (!isMainThread || /(?:^|\s)(?:-[ep]\b|--[\w-]*(?:import|loader|eval|print|type|test))/.test(flags))

@@ -1,6 +1,6 @@
 // What the hooks for ES modules do, whether they run in the program's thread or in Node's loader thread.
 import { fileURLToPath, pathToFileURL } from "node:url";
-import { endsWith, startsWith } from "../../host/originals";
+import { endsWith, readFileSync, startsWith, table } from "../../host/originals";
 import { type Preparer, isTypeScript } from "./preparer";
 
 export interface Loaded {
@@ -8,6 +8,8 @@ export interface Loaded {
   responseURL?: string;
   source?: string | ArrayBuffer | NodeJS.TypedArray | null;
   shortCircuit?: boolean;
+  /** Node's own mark on CommonJS that no hook has replaced. */
+  shouldBeReloadedByCJSLoader?: boolean;
 }
 
 export interface Resolved {
@@ -21,45 +23,87 @@ function pathOf(url: string | undefined): string | null {
   return url !== undefined && startsWith(url, "file:") ? fileURLToPath(url) : null;
 }
 
-export function resolveTypeScript(
-  preparer: Preparer,
-  specifier: string,
-  parentUrl: string | undefined,
-): Resolved | null {
-  const parent = preparer.settings.typescript ? pathOf(parentUrl) : null;
-  const located = parent !== null && isTypeScript(parent) ? preparer.locate(specifier, parent) : undefined;
-  return located === undefined ? null : { url: pathToFileURL(located).href, shortCircuit: true };
+export function hasSource({ source }: Loaded): boolean {
+  return source !== null && source !== undefined;
 }
 
-/** The format to load a file under, where Node would refuse TypeScript that smiley is to compile. */
-export function formatToLoad(preparer: Preparer, url: string): string | null {
-  const path = preparer.settings.typescript ? pathOf(url) : null;
-  return path !== null && isTypeScript(path) ? "module" : null;
+function textOf({ source }: Loaded, path: string): string {
+  if (source === null || source === undefined) return readFileSync(path, "utf8");
+  return typeof source === "string" ? source : decode(source);
 }
 
-export function prepareModule(preparer: Preparer, url: string, loaded: Loaded): Loaded {
-  const { format, source } = loaded;
-  const path = pathOf(url);
-  const compiles = formatToLoad(preparer, url) !== null;
-  const isTyped = compiles || (format === "module-typescript" && preparer.settings.mode !== "sample");
-  // tsx runs CommonJS that a module imports under a `data:` URL of its text.
-  if (
-    path !== null &&
-    format === "commonjs" &&
-    typeof source === "string" &&
-    startsWith(loaded.responseURL ?? "", "data:")
-  )
-    preparer.prepare({ path, text: source, format, untouched: true });
-  if (path === null || source === null || source === undefined || (format !== "module" && !isTyped))
-    return loaded;
-  // The CommonJS loader reads and compiles it.
-  if (compiles && endsWith(path, ".cts")) return { ...loaded, format: "commonjs", source: null };
-  const text = typeof source === "string" ? source : decode(source);
-  const prepared = preparer.prepare({
-    path,
-    text,
-    format: "module",
-    compileAs: isTyped ? "module" : undefined,
-  });
-  return prepared.code === undefined ? loaded : { ...loaded, format: "module", source: prepared.code };
+export class ModuleSteps {
+  /**
+   * The URLs of CommonJS that never reaches `_compile`. The ES module loader itself runs what a hook supplies, and
+   * all that such a file requires.
+   */
+  private readonly bypassing = table<true>();
+
+  /** `needsSource` is for where Node refuses CommonJS without one, or then reads it as JavaScript. */
+  constructor(
+    private readonly preparer: Preparer,
+    private readonly needsSource = false,
+  ) {}
+
+  resolveTypeScript(specifier: string, parentUrl: string | undefined): Resolved | null {
+    const parent = this.preparer.settings.typescript ? pathOf(parentUrl) : null;
+    if (parent === null || !isTypeScript(parent)) return null;
+    const located = this.preparer.locate(specifier, parent);
+    return located === undefined ? null : { url: pathToFileURL(located).href, shortCircuit: true };
+  }
+
+  /** The `require` of such a file asks for a whole URL, which its `import()` hardly would. */
+  resolved(specifier: string, parentUrl: string | undefined, result: Resolved): Resolved {
+    if (this.bypassing[parentUrl ?? ""] && startsWith(specifier, "file:")) this.bypassing[result.url] = true;
+    return result;
+  }
+
+  /** Node would refuse TypeScript that smiley is to compile, unless it is loaded as a module. */
+  contextFor<Context extends object>(url: string, context: Context): Context {
+    return this.compiles(pathOf(url)) ? { ...context, format: "module" } : context;
+  }
+
+  /** `isSupplied` says that, if this is CommonJS with a source, it will not pass `_compile`. */
+  loaded(url: string, loaded: Loaded, isSupplied: boolean): Loaded {
+    const path = pathOf(url);
+    if (path === null) return loaded;
+    const { format } = loaded;
+    const compiles = this.compiles(path);
+    const counts = this.preparer.settings.mode !== "sample";
+    if (compiles && endsWith(path, ".cts")) {
+      if (this.bypassing[url] || this.needsSource) return this.commonJs(url, path, loaded, true);
+      // The CommonJS loader reads and compiles it.
+      return { ...loaded, format: "commonjs", source: null };
+    }
+    if (format === "commonjs-typescript") return counts ? this.commonJs(url, path, loaded, true) : loaded;
+    if (format === "commonjs") {
+      const bypasses = this.bypassing[url] || (isSupplied && hasSource(loaded));
+      return bypasses ? this.commonJs(url, path, loaded, false) : loaded;
+    }
+    const isTyped = compiles || (format === "module-typescript" && counts);
+    if (!hasSource(loaded) || (format !== "module" && !isTyped)) return loaded;
+    const { code } = this.preparer.prepare({
+      path,
+      text: textOf(loaded, path),
+      format: "module",
+      compileAs: isTyped ? "module" : undefined,
+    });
+    return code === undefined ? loaded : { ...loaded, format: "module", source: code };
+  }
+
+  private commonJs(url: string, path: string, loaded: Loaded, isTyped: boolean): Loaded {
+    this.bypassing[url] = this.bypassing[loaded.responseURL ?? url] = true;
+    const { code, format = "commonjs" } = this.preparer.prepare({
+      path,
+      text: textOf(loaded, path),
+      format: "commonjs",
+      compileAs: isTyped ? "commonjs" : undefined,
+      isImported: true,
+    });
+    return code === undefined ? loaded : { ...loaded, format, source: code };
+  }
+
+  private compiles(path: string | null): boolean {
+    return this.preparer.settings.typescript && path !== null && isTypeScript(path);
+  }
 }

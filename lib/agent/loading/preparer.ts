@@ -20,6 +20,8 @@ export interface PrepareRequest {
   compileAs?: CompileAs;
   /** For a text that the recorder should know, but that cannot be replaced. */
   untouched?: boolean;
+  /** For CommonJS in whose text Node is about to look for the names of its exports. */
+  isImported?: boolean;
   /** What `vm` adds to the columns of the first line. */
   columnOffset?: number;
 }
@@ -102,7 +104,7 @@ export class Preparer {
   }
 
   private cached(file: Omit<PrepareRequest, "kind">): HelperReply | null {
-    if (this.cache === null || file.compileAs !== undefined) return null;
+    if (this.cache === null || file.compileAs !== undefined || file.isImported) return null;
     const key = this.cache.keyOf(file);
     const made = this.cache.read(key);
     if (!made?.probed || !this.cache.publish(key, key)) return null;

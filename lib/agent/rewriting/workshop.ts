@@ -61,10 +61,10 @@ export class Workshop {
       this.settings.mode === "sample" || compileAs ? null : await this.generatedCode(path, text);
     const probes = !file.untouched && this.isIncluded(path, generated?.sources ?? []);
     const typescript = compileAs && (await import("./typescript"));
-    const isPlain = !compileAs && !text.includes(MAP_MARKER);
+    const isPlain = !compileAs && !file.isImported && !text.includes(MAP_MARKER);
     const context = isPlain
       ? ""
-      : JSON.stringify([compileAs, generated?.content, typescript?.surroundings(path)]);
+      : JSON.stringify([compileAs, file.isImported, generated?.content, typescript?.surroundings(path)]);
     const key = this.cache.keyOf(file, context);
     let made = this.cache.read(key);
     let description: string | null = null;
@@ -75,7 +75,9 @@ export class Workshop {
       made = { ...compiled, probed: false };
       if (probes) {
         const built = generated ?? (await this.generatedCode(path, script.text));
-        made = { ...made, ...(await this.addProbes(script, key, compiled.format ?? format, built)) };
+        const kind = compiled.format ?? format;
+        const isLexed = file.isImported === true && kind === "commonjs";
+        made = { ...made, ...(await this.addProbes(script, key, kind, built, isLexed)) };
       }
       description = JSON.stringify(script);
       if (probes || typescript)
@@ -101,6 +103,7 @@ export class Workshop {
     key: string,
     kind: Format | "script" | null,
     generated: GeneratedCode | null,
+    isLexed: boolean,
   ): Promise<Made> {
     if (script.text.length > LARGEST_REWRITTEN) return { probed: false, problem: "it is larger than 32 MB" };
     const { instrument } = await import("../../instrument/instrument");
@@ -111,7 +114,11 @@ export class Workshop {
       isGlue: generated?.isGlue.bind(generated),
     });
     if (!result.ok) return { probed: false, problem: result.reason };
-    const { code, functions, sites, columns } = result;
+    const { functions, sites, columns } = result;
+    const code = isLexed
+      ? (await import("./named-exports")).keepExports(script.text, result.code)
+      : result.code;
+    if (code === null) return { probed: false, problem: "probes would hide its exports from Node" };
     script.probes = { functions, sites, columns };
     return { probed: true, code: code + (generated?.commentAfter(columns) ?? "") };
   }

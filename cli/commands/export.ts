@@ -1,5 +1,6 @@
 import { statSync } from "node:fs";
 import { resolve } from "node:path";
+import { Writable } from "node:stream";
 import { type Command, Option } from "commander";
 import { EXPORT_FORMATS, type ExportOptions, exportRun } from "../../lib/api/export";
 import { SmileyError } from "../../lib/model/errors";
@@ -8,8 +9,9 @@ import { shortId } from "../../lib/model/run";
 import { withDatabase } from "../database";
 import { type Io, printLines } from "../io";
 import { RUN_HELP, withExamples, withSelectionOptions } from "../options";
+import { sayWhatItHolds } from "../sharing";
 import { warn } from "../terminal/screen";
-import { printable } from "../terminal/text";
+import { printable, printableLines } from "../terminal/text";
 
 interface Options extends Omit<ExportOptions, "sources"> {
   output?: string;
@@ -24,6 +26,14 @@ const DESCRIPTION = `Write a run for another tool or database.
   speedscope  .json        speedscope, with every thread
   folded      .folded      flame graph tools
   csv         .csv         the table of smiley stats`;
+
+/** A function's name may hold escapes, which a file keeps and a terminal would obey. */
+function escaping(terminal: NodeJS.WritableStream): Writable {
+  return new Writable({
+    decodeStrings: false,
+    write: (text: string, _, done) => void terminal.write(printableLines(text), done),
+  });
+}
 
 export function define(command: Command, io: Io): void {
   command
@@ -40,13 +50,24 @@ export function define(command: Command, io: Io): void {
       const file = output === undefined || output === "-" ? null : resolve(io.cwd, output);
       if (file === null && io.stdout.isTTY && (options.format === "db" || options.format === "pprof"))
         throw new SmileyError(`The ${options.format} format is binary. Name a file with -o.`, "usage");
-      const { id, format, warnings } = await withDatabase(command, io, {}, (database) =>
-        exportRun(database, reference, file ?? io.stdout, { ...options, sources: source }),
-      );
-      for (const warning of warnings) warn(io, warning);
-      if (file === null || output === undefined) return;
-      const size = formatBytes(statSync(file).size);
-      printLines(io.stderr, [`Wrote ${shortId(id)} to ${printable(output)} (${format}, ${size}).`]);
+      await withDatabase(command, io, {}, async (database) => {
+        const destination = file ?? (io.stdout.isTTY ? escaping(io.stdout) : io.stdout);
+        const { id, format, warnings } = await exportRun(database, reference, destination, {
+          ...options,
+          sources: source,
+        });
+        for (const warning of warnings) warn(io, warning);
+        if (file !== null && output !== undefined) {
+          const size = formatBytes(statSync(file).size);
+          printLines(io.stderr, [`Wrote ${shortId(id)} to ${printable(output)} (${format}, ${size}).`]);
+        }
+        if (format !== "db") return;
+        const stored = database.open(id);
+        sayWhatItHolds(io, stored.run, {
+          files: source ? stored.files().length : 0,
+          trace: options.trace !== false && stored.threads().some(({ traceEvents }) => traceEvents > 0),
+        });
+      });
     });
   withExamples(command, [
     "smiley export last -o run.db && smiley import run.db --database team.db",

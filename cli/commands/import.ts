@@ -1,3 +1,4 @@
+import { realpathSync } from "node:fs";
 import type { Command } from "commander";
 import { type ImportedRun, importProfile } from "../../lib/api/import";
 import { SmileyError } from "../../lib/model/errors";
@@ -6,6 +7,7 @@ import { shortId } from "../../lib/model/run";
 import { toMilliseconds } from "../../lib/model/units";
 import { runJson } from "../../lib/query/run-json";
 import type { Database } from "../../lib/store/database";
+import { hasLog, sideFilesOf } from "../../lib/store/side-files";
 import { withDatabase } from "../database";
 import { EXIT, type Io, printJson, printLines } from "../io";
 import { wholeNumber, withExamples } from "../options";
@@ -21,6 +23,7 @@ interface Options {
 }
 
 const STDIN = "-";
+const STDIN_FILE = "/dev/stdin";
 const DESCRIPTION = `Store other tools' profiles, one run for each file, or the runs of a smiley export.
 
 The format is found from the content, gzipped or not: .cpuprofile (Node, DevTools, Deno, Bun, v8-profiler-next), Chrome trace, pprof, speedscope, folded stacks, smiley database. Files that cannot be read are named, and the others are kept.`;
@@ -54,11 +57,13 @@ export function define(command: Command, io: Io): void {
 
 async function importAll(database: Database, files: string[], options: Options, io: Io): Promise<void> {
   const all: ImportedRun[] = [];
-  for (const file of files) {
+  // As in `smiley import smiley.db*`. These files come and go, so only their names are asked.
+  const sideFiles = new Set(files.flatMap(sideFilesOf));
+  for (const file of files.filter((each) => !sideFiles.has(each))) {
     const name = file === STDIN ? "stdin" : file;
     const bar = progressBar(io, name);
     try {
-      const runs = await importProfile(database, file === STDIN ? io.stdin : file, {
+      const runs = await importProfile(database, file === STDIN ? standardInput(io) : file, {
         name,
         label: options.label,
         sourceRoot: options.sourceRoot,
@@ -67,6 +72,7 @@ async function importAll(database: Database, files: string[], options: Options, 
         onProgress: bar.update,
       }).finally(bar.clear);
       for (const run of runs) report(database, run, name, options, io);
+      if (runs[0]?.warning) warn(io, `${name}: ${runs[0].warning}`);
       all.push(...runs);
     } catch (error) {
       if (!(error instanceof SmileyError) || error.kind === "usage") throw error;
@@ -85,6 +91,11 @@ async function importAll(database: Database, files: string[], options: Options, 
       screenOf(io, "stderr").colors.dim(`Next: smiley stats ${id}, smiley flame ${id}`),
     ]);
   }
+}
+
+/** `< smiley.db` names a file as well, where the system tells which. */
+function standardInput(io: Io): string | Io["stdin"] {
+  return io.stdin === process.stdin && hasLog(STDIN_FILE) ? realpathSync(STDIN_FILE) : io.stdin;
 }
 
 function report(

@@ -8,6 +8,7 @@ import { formatBytes, formatCount, plural } from "../../lib/model/format";
 import { withDatabase } from "../database";
 import type { Io } from "../io";
 import { RUN_HELP, size, withExamples } from "../options";
+import { sayWhatItHolds } from "../sharing";
 import { warn } from "../terminal/screen";
 import { printable } from "../terminal/text";
 
@@ -40,7 +41,8 @@ export function define(command: Command, io: Io): void {
         const file = resolve(io.cwd, output);
         await requireExpendable(file, database);
         requireReplaceable(file, output);
-        const { html, contents } = database.snapshot(() => renderReport(database.open(reference), options));
+        const { run } = database.open(reference);
+        const { html, contents } = database.snapshot(() => renderReport(database.open(run.id), options));
         await writeOutput(file, [html]);
         io.stderr.write(`Wrote ${printable(output)} (${formatBytes(Buffer.byteLength(html))}).\n`);
 
@@ -50,11 +52,7 @@ export function define(command: Command, io: Io): void {
             io,
             `The trace is cut to the first ${formatCount(traceEvents.kept)} of ${plural(traceEvents.recorded, "step")}. Raise --trace-limit to keep more.`,
           );
-        const held = [
-          files.kept > 0 && `the source of ${plural(files.kept, "file")} (leave out with --no-source)`,
-          traceEvents.kept > 0 && "the program's values (leave out with --no-trace)",
-        ].filter(Boolean);
-        if (held.length > 0) warn(io, `Take care when sharing it. It holds ${held.join(" and ")}.`);
+        sayWhatItHolds(io, run, { files: files.kept, trace: traceEvents.kept > 0 });
       }),
     );
 }

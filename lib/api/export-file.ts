@@ -1,18 +1,11 @@
 import { randomBytes } from "node:crypto";
-import {
-  createReadStream,
-  createWriteStream,
-  existsSync,
-  realpathSync,
-  renameSync,
-  rmSync,
-  statSync,
-} from "node:fs";
+import { createReadStream, createWriteStream, realpathSync, renameSync, rmSync, statSync } from "node:fs";
 import { dirname } from "node:path";
 import { pipeline } from "node:stream/promises";
 import { SmileyError, codeOf, messageOf } from "../model/errors";
 import { plural } from "../model/format";
 import { Database } from "../store/database";
+import { databaseBehind, hasLog, isSameFile } from "../store/side-files";
 
 export type Content = AsyncIterable<Uint8Array | string> | Iterable<Uint8Array | string>;
 
@@ -47,14 +40,15 @@ function explained(error: unknown, file: string): unknown {
 
 /** An export replaces an earlier one, but never a database with runs that would be lost. */
 export async function requireExpendable(file: string, source: Database): Promise<void> {
-  const stats = statSync(file, { throwIfNoEntry: false });
-  if (!stats?.isFile()) return;
-  const own = statSync(source.file);
-  if (stats.dev === own.dev && stats.ino === own.ino)
+  const whole = databaseBehind(file, source.file);
+  if (whole !== null)
+    throw new SmileyError(`${file} is a part of the database ${whole}. Choose another name.`, "usage");
+  if (!statSync(file, { throwIfNoEntry: false })?.isFile()) return;
+  if (isSameFile(file, source.file))
     throw new SmileyError(`${file} is the database that the run is in. Choose another name.`, "usage");
-  if (!(await startsWith(file, "SQLite format 3\0"))) return;
   const remedy = "Choose another name, or remove it first.";
-  if (existsSync(`${file}-wal`)) throw new SmileyError(`${file} is a database that is in use. ${remedy}`);
+  if (hasLog(file)) throw new SmileyError(`${file} is a database that is in use. ${remedy}`);
+  if (!(await startsWith(file, "SQLite format 3\0"))) return;
   const lost = runsOnlyIn(file, source);
   if (lost === null) throw new SmileyError(`${file} is a database that smiley cannot read. ${remedy}`);
   if (lost > 0) throw new SmileyError(`${file} holds ${plural(lost, "run")} that would be lost. ${remedy}`);

@@ -17,7 +17,9 @@ import { type RunId, toMilliseconds } from "../model/units";
 import { type Selection, selectedRange, selectedSamples, selectedThreads } from "../query/selection";
 import { statsOf } from "../query/stats";
 import { Database } from "../store/database";
+import { sealDatabase } from "../store/foreign";
 import { type Content, requireExpendable, writeOutput } from "./export-file";
+import { forSharing } from "./sharing";
 
 export const EXPORT_FORMATS = ["db", "cpuprofile", "pprof", "speedscope", "folded", "csv"] as const;
 export type ExportFormat = (typeof EXPORT_FORMATS)[number];
@@ -75,7 +77,7 @@ export async function exportRun(
   if (format === "db" && (options.thread ?? options.since ?? options.until) !== undefined)
     throw new SmileyError("A db export is the whole run. Leave out --thread, --since and --until.", "usage");
 
-  const stored = database.open(reference);
+  const stored = forSharing(database.open(reference));
   const plain =
     format === "db" ? databaseBytes(database, stored, options) : contentOf(format, stored, options);
   const content =
@@ -142,10 +144,11 @@ async function* databaseBytes(
   try {
     const copy = Database.open(join(folder, "run.db"), { create: true });
     try {
-      source.snapshot(() => copy.store(run.id, recordsOf(source.open(run.id), options)));
+      source.snapshot(() => copy.store(run.id, recordsOf(forSharing(source.open(run.id)), options)));
     } finally {
       copy.close();
     }
+    sealDatabase(copy.file);
     yield* createReadStream(copy.file);
   } finally {
     rmSync(folder, { recursive: true, force: true });

@@ -11,6 +11,7 @@ import { flameProfileOf } from "../query/flame";
 import { type Selection, selectedTotals } from "../query/selection";
 import { summaryOf, sumsText } from "../query/stats";
 import { offlinePage } from "./client-page";
+import { forSharing } from "./sharing";
 
 export type FlameFormat = "svg" | "html";
 
@@ -61,7 +62,7 @@ export function flameFile(
 }
 
 function headingOf(stored: StoredRun, selection: Selection): FlameHeading {
-  const { id, label, command, startedAt } = stored.run;
+  const { id, label, command, startedAt } = forSharing(stored).run;
   const { thread, since, until } = selection;
   const facts = [
     sumsText(summaryOf(stored, selectedTotals(stored, selection), selection)).replace(

@@ -11,8 +11,14 @@ import type { RunRecord } from "../model/sink";
 import type { StoredRun } from "../model/stored-run";
 import type { RunId } from "../model/units";
 import { RECORD } from "../remote/schema";
+import { JOURNAL_MODE_BYTES } from "../store/connection";
 import { Database } from "../store/database";
+import { explainFailure } from "../store/failures";
 import { copyLiveDatabase, disarmDatabase } from "../store/foreign";
+
+const WRITE_AHEAD = 2;
+const WITHOUT_LOG =
+  "If this database was in use when it was copied, its newest runs are missing: they were still in its -wal file. Give smiley import the database's own path, or use smiley export.";
 
 /** The store checks these as it decodes them. */
 const WITHOUT_BULK = {
@@ -24,19 +30,16 @@ const WITHOUT_BULK = {
  * Stores every run of another smiley database, oldest first. The file is only ever opened as a private copy,
  * and each run is read as records and checked, as if it had come over the network.
  */
-export async function importDatabase(
+async function importDatabase(
   database: Database,
-  input: ByteSource,
-  path: string | null,
+  makeCopy: (copy: string) => void | Promise<void>,
   label: string | undefined,
 ): Promise<{ id: RunId; added: boolean }[]> {
   const folder = mkdtempSync(join(tmpdir(), "smiley-import-"));
   const copy = join(folder, "copy.db");
   let foreign: Database | undefined;
   try {
-    const inUse = path !== null && (statSync(`${path}-wal`, { throwIfNoEntry: false })?.size ?? 0) > 0;
-    if (inUse) await copyLiveDatabase(path, copy);
-    else writeCopy(input, copy);
+    await makeCopy(copy);
     disarmDatabase(copy);
     const source = (foreign = Database.open(copy));
     const runs = reading(copy, () => source.runs().toReversed());
@@ -53,14 +56,45 @@ export async function importDatabase(
   }
 }
 
-function writeCopy(input: ByteSource, file: string): void {
-  const fd = openSync(file, "wx");
+/** Imports a database that has a log beside it. Nothing but SQLite may open such a file. */
+export function importLiveDatabase(
+  database: Database,
+  path: string,
+  label: string | undefined,
+): ReturnType<typeof importDatabase> {
+  const makeCopy = (copy: string): Promise<void> =>
+    copyLiveDatabase(path, copy).catch((error: unknown) => {
+      throw explainFailure(error, path);
+    });
+  return importDatabase(database, makeCopy, label);
+}
+
+/** Imports a database's bytes. `detached` says that its log, if it had one, would not be found. */
+export async function importDatabaseBytes(
+  database: Database,
+  input: ByteSource,
+  detached: boolean,
+  label: string | undefined,
+): Promise<{ id: RunId; added: boolean; warning?: string }[]> {
+  let mayLackLog = false;
+  const makeCopy = (copy: string): void => {
+    const fd = openSync(copy, "wx");
+    try {
+      const buffer = Buffer.alloc(1 << 20);
+      for (let got, done = 0; (got = input.read(buffer, 0, buffer.length)) > 0; done += got) {
+        if (done === 0) mayLackLog = detached && buffer[JOURNAL_MODE_BYTES[0]] === WRITE_AHEAD;
+        writeFileSync(fd, buffer.subarray(0, got));
+      }
+    } finally {
+      closeSync(fd);
+    }
+  };
   try {
-    const buffer = Buffer.alloc(1 << 20);
-    for (let got; (got = input.read(buffer, 0, buffer.length)) > 0;)
-      writeFileSync(fd, buffer.subarray(0, got));
-  } finally {
-    closeSync(fd);
+    const runs = await importDatabase(database, makeCopy, label);
+    return mayLackLog ? runs.map((run) => ({ ...run, warning: WITHOUT_LOG })) : runs;
+  } catch (error) {
+    if (!mayLackLog || !(error instanceof SmileyError)) throw error;
+    throw new SmileyError(`${error.message} ${WITHOUT_LOG}`, error.kind, { cause: error });
   }
 }
 

@@ -16,6 +16,7 @@ import { SmileyError, codeOf, messageOf } from "../model/errors";
 import { checkLabel } from "../model/label";
 import type { Microseconds, RunId } from "../model/units";
 import type { Database } from "../store/database";
+import { databaseBehind, hasLog, isSameFile } from "../store/side-files";
 
 export type { Progress as ImportProgress } from "../formats/input/open";
 
@@ -29,6 +30,8 @@ export interface ImportOptions extends InputOptions {
   sourceRoot?: string;
   /** How long a sample lasts in a file that holds counts but no times. */
   intervalUs?: Microseconds;
+  /** The path is that of a copy, so the log of a database that was in use is not beside it. */
+  uploaded?: boolean;
 }
 
 export interface ImportedRun {
@@ -36,6 +39,8 @@ export interface ImportedRun {
   format: ProfileFormat | "db";
   /** False for a run of a smiley export that the database held already. */
   added: boolean;
+  /** About the file as a whole, and so the same for all its runs. */
+  warning?: string;
 }
 
 const SYSTEM_FAILURES: Record<string, string> = {
@@ -61,17 +66,34 @@ export async function importProfile(
   const path = typeof source === "string" ? resolve(cwd, source) : null;
   let input: Input | undefined;
   try {
+    const live = path === null ? null : liveDatabaseAt(path, database);
+    if (live !== null) {
+      const { importLiveDatabase } = await import("./import-database");
+      return fromDatabase(await importLiveDatabase(database, live, options.label));
+    }
     input = await openInput(path ?? source, options);
     if (input.content !== "sqlite")
       return [await storeProfile(database, input, input.content, { ...options, name, cwd })];
-    const { importDatabase } = await import("./import-database");
-    const runs = await importDatabase(database, input, input.inPlace ? path : null, options.label);
-    return runs.map((run) => ({ ...run, format: "db" }));
+    const { importDatabaseBytes } = await import("./import-database");
+    const detached = !input.inPlace || options.uploaded === true;
+    return fromDatabase(await importDatabaseBytes(database, input, detached, options.label));
   } catch (error) {
     throw explained(error, name);
   } finally {
     input?.close();
   }
+}
+
+/** Asked before the file is opened, which would drop this process's locks on a database that it has open. */
+function liveDatabaseAt(path: string, database: Database): string | null {
+  const whole = databaseBehind(path, database.file);
+  if (whole !== null) throw new SmileyError(`It is a part of the database ${whole}. Import that instead.`);
+  if (isSameFile(path, database.file)) return database.file;
+  return hasLog(path) ? path : null;
+}
+
+function fromDatabase(runs: Omit<ImportedRun, "format">[]): ImportedRun[] {
+  return runs.map((run) => ({ ...run, format: "db" }));
 }
 
 async function storeProfile(

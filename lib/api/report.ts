@@ -5,6 +5,7 @@ import { SmileyError } from "../model/errors";
 import { formatBytes } from "../model/format";
 import type { StoredRun } from "../model/stored-run";
 import { offlinePage } from "./client-page";
+import { forSharing } from "./sharing";
 
 export const DEFAULT_REPORT_TRACE_LIMIT = 50e6;
 /** As base64 this is close to the longest string that a browser can hold. */
@@ -27,7 +28,7 @@ export interface Report {
 /** A run as one page that works offline. All that came from the run is in base64, so none of it can be markup. */
 export function renderReport(stored: StoredRun, options: ReportOptions = {}): Report {
   const { trace = true, source = true, traceLimit = DEFAULT_REPORT_TRACE_LIMIT } = options;
-  const embedded = embedRun(stored, { trace, source, traceLimit });
+  const embedded = embedRun(forSharing(stored), { trace, source, traceLimit });
   const data = gzipSync(pack(embedded));
   if (data.length > MOST_COMPRESSED_BYTES)
     throw new SmileyError(

@@ -1,13 +1,26 @@
-import { closeSync, existsSync, openSync, readFileSync, statSync } from "node:fs";
+import {
+  accessSync,
+  closeSync,
+  constants,
+  mkdtempSync,
+  openSync,
+  readFileSync,
+  rmSync,
+  statSync,
+} from "node:fs";
+import { tmpdir } from "node:os";
+import { join } from "node:path";
 import Sqlite from "better-sqlite3";
 import { SmileyError, codeOf } from "../model/errors";
 import { explainFailure, foreignFile } from "./failures";
 import { APPLICATION_ID, MIGRATIONS } from "./schema";
+import { copyWithLog, hasUnmergedLog, mayBeOpen } from "./side-files";
 
 /** Long enough to wait out another process that imports or deletes a very large run. */
 const LOCK_WAIT_MS = 120_000;
 /** The bytes of SQLite's header that are 2 in write-ahead mode and 1 otherwise. */
-const JOURNAL_MODE_BYTES = [18, 20] as const;
+export const JOURNAL_MODE_BYTES = [18, 20] as const;
+const LARGEST_COPY_IN_MEMORY = 500e6;
 
 type Parameters = readonly unknown[];
 
@@ -87,20 +100,44 @@ export class Connection {
   }
 }
 
-/** Even reading needs a file beside the database. Where none can be made, a reader takes a copy in memory. */
+/** Even reading needs files beside the database. Where none can be made, or removed again, a reader takes a copy. */
 function openOrCopy(file: string, create: boolean, migrations: readonly string[]): Sqlite.Database {
   try {
+    // They would be as read-only as the file, or ours, and so lock out its next writer.
+    if (!mayBeOpen(file)) accessSync(file, constants.W_OK);
     const sqlite = upToDate(new Sqlite(file, { timeout: LOCK_WAIT_MS }), file, migrations);
     // The spool is dropped, or a sender acknowledged, after a commit: it must outlast a power cut.
-    sqlite.pragma("synchronous = FULL");
+    // On macOS a plain fsync leaves the data in the drive's cache.
+    sqlite.exec("PRAGMA synchronous = FULL; PRAGMA fullfsync = ON");
+    // An export is not in this mode until it is recorded into.
+    if (create) whileBusy(() => sqlite.exec("PRAGMA journal_mode = WAL"));
     return sqlite;
   } catch (error) {
-    const noSideFile = /^SQLITE_(READONLY|CANTOPEN|FULL|IOERR_SHM)/.test(codeOf(error) ?? "");
-    const unmerged = existsSync(`${file}-wal`) && statSync(`${file}-wal`).size > 0;
-    if (create || !noSideFile || unmerged) throw error;
-    const copy = upToDate(new Sqlite(readFileSync(file).fill(1, ...JOURNAL_MODE_BYTES)), file, migrations);
+    const noSideFile = /^(SQLITE_(READONLY|CANTOPEN|FULL|IOERR_SHM)|EACCES|EPERM|EROFS)/.test(
+      codeOf(error) ?? "",
+    );
+    if (create || !noSideFile || (mayBeOpen(file) && hasUnmergedLog(file))) throw error;
+    const fits = !hasUnmergedLog(file) && statSync(file).size <= LARGEST_COPY_IN_MEMORY;
+    const copy = fits
+      ? upToDate(new Sqlite(readFileSync(file).fill(1, ...JOURNAL_MODE_BYTES)), file, migrations)
+      : copyOnDisk(file, migrations);
     copy.pragma("query_only = ON");
     return copy;
+  }
+}
+
+function copyOnDisk(file: string, migrations: readonly string[]): Sqlite.Database {
+  const folder = mkdtempSync(join(tmpdir(), "smiley-copy-"));
+  const remove = (): void => rmSync(folder, { recursive: true, force: true });
+  let copy: Sqlite.Database | undefined;
+  try {
+    copyWithLog(file, join(folder, "copy.db"));
+    copy = upToDate(new Sqlite(join(folder, "copy.db")), file, migrations);
+    return copy.exec("PRAGMA journal_mode = DELETE");
+  } finally {
+    // An open file outlives its name, except on Windows.
+    if (process.platform !== "win32") remove();
+    else process.once("exit", () => (copy?.close(), remove()));
   }
 }
 

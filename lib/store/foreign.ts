@@ -1,6 +1,7 @@
 import Sqlite from "better-sqlite3";
 import { SmileyError, codeOf } from "../model/errors";
 import { APPLICATION_ID, MIGRATIONS } from "./schema";
+import { copyWithLog, mayBeOpen } from "./side-files";
 
 interface SchemaRow {
   type: string;
@@ -10,14 +11,21 @@ interface SchemaRow {
 
 const SCHEMA = "SELECT type, name, sql FROM sqlite_schema WHERE name NOT LIKE 'sqlite\\_%' ESCAPE '\\'";
 
-/** Copies a database that is in use, with what is still in its write-ahead log. */
+/** Copies a database that has a write-ahead log, with what is still in that. */
 export async function copyLiveDatabase(file: string, copy: string): Promise<void> {
+  // SQLite would make an index beside it, and a reader cannot remove that.
+  if (!mayBeOpen(file)) return copyWithLog(file, copy);
   const sqlite = new Sqlite(file, { readonly: true });
   try {
     await sqlite.backup(copy, { progress: () => 2 ** 31 - 1 });
   } finally {
     sqlite.close();
   }
+}
+
+/** Takes a closed database out of write-ahead mode. Its header then shows that the one file is all of it. */
+export function sealDatabase(file: string): void {
+  new Sqlite(file).exec("PRAGMA journal_mode = DELETE").close();
 }
 
 /**

@@ -22,11 +22,13 @@ export async function perform(task: Task, connection: Connection): Promise<unkno
     case "import": {
       const { file, name, label } = task;
       // With no source root, nothing that the file names is read from this machine.
-      return importProfile(connection.database({ create: true }), file, { name, label }).catch(
-        (error: unknown) => {
-          throw error instanceof SmileyError ? new HttpError(400, error.message) : error;
-        },
-      );
+      return importProfile(connection.database({ create: true }), file, {
+        name,
+        label,
+        uploaded: true,
+      }).catch((error: unknown) => {
+        throw error instanceof SmileyError ? new HttpError(400, error.message) : error;
+      });
     }
   }
 }

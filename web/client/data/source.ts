@@ -7,7 +7,7 @@ export interface RunEditor {
   relabel(run: string, label: string | null): Promise<void>;
   /** `force` also deletes a run that is still marked as running. */
   delete(run: string, force: boolean): Promise<void>;
-  import(file: File): Promise<{ id: string; added: boolean }[]>;
+  import(file: File): Promise<{ id: string; added: boolean; warning?: string }[]>;
 }
 
 /** Where pages get their data: a server, or the run embedded in a report. */

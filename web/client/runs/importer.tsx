@@ -9,7 +9,7 @@ import { runHref } from "../shell/route";
 
 interface Upload {
   name: string;
-  runs?: { id: string; added: boolean }[];
+  runs?: { id: string; added: boolean; warning?: string }[];
   error?: string;
 }
 
@@ -109,6 +109,9 @@ export function ImportStatus({ importer: { uploads, dragging, dismiss } }: { imp
   const refusals = uploads.flatMap(({ name, error }) =>
     error === undefined ? [] : [error.includes(name) ? error : `${name}: ${error}`],
   );
+  const warnings = uploads.flatMap(({ name, runs }) =>
+    runs?.[0]?.warning ? [`${name}: ${runs[0].warning}`] : [],
+  );
   // Files can be dropped far down the list.
   useEffect(
     () => box.current?.querySelector(".notice")?.scrollIntoView({ block: "nearest" }),
@@ -126,6 +129,7 @@ export function ImportStatus({ importer: { uploads, dragging, dismiss } }: { imp
             </button>
           </Notice>
         )}
+        {warnings.length > 0 && <Notice kind="warning">{warnings.join("\n")}</Notice>}
         <Progress uploads={uploads} />
       </div>
     </>

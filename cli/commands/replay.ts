@@ -3,6 +3,7 @@ import type { Command } from "commander";
 import { hasGaps } from "../../lib/analysis/trace/filter";
 import { SourceText } from "../../lib/analysis/trace/source-text";
 import { projectPath } from "../../lib/host/project";
+import { holds } from "../../lib/model/captures";
 import { formatCount } from "../../lib/model/format";
 import type { StoredRun } from "../../lib/model/stored-run";
 import { TRACE_PART } from "../../lib/query/queries/replay";
@@ -59,7 +60,7 @@ async function replay(stored: StoredRun, given: ReplayOptions, io: Io): Promise<
   if (printers.size === 0) warn(io, whyNothing(traces, options), "note");
   const isFiltered = options.function ?? options.file ?? options.search ?? options.exceptions;
   if (isFiltered && traces.some((trace) => trace.chunks.some(hasGaps))) {
-    const remedy = stored.run.mode === "trace" ? " Record with --mode full to keep every step." : "";
+    const remedy = holds(stored.run, "every-step") ? "" : " Record with --mode full to keep every step.";
     warn(io, `This trace has gaps, so steps that would match may be missing.${remedy}`, "note");
   }
 }

@@ -1,10 +1,12 @@
 import type { Node } from "oxc-parser";
-import { type Context, isLoop } from "./body";
+import { type Context, type Variables, isLoop } from "./body";
 import { type Changes, changesOf } from "./changes";
+import type { Insertions } from "./insertions";
+import type { Names } from "./names";
 import { END_SITE, NO_SITE, PROBE, type ProbeKind } from "./protocol";
-import type { Rewriter } from "./rewriter";
 import { Scope, declarationOf } from "./scopes";
 import { forEachChild, isDirective, namesOf, targetsOf } from "./syntax";
+import type { SourceText } from "./text";
 
 type Of<Type extends Node["type"]> = Node & { type: Type };
 
@@ -22,6 +24,17 @@ function isAbrupt(node: Node | undefined): boolean {
   return node?.type === "ReturnStatement" || node?.type === "ThrowStatement";
 }
 
+/** What walks the file, and hands its statements over. */
+interface Walker {
+  readonly out: Insertions;
+  readonly names: Names;
+  readonly text: SourceText;
+  readonly variables: Variables;
+  isGlue(start: number, end: number): boolean;
+  visit(node: Node, context: Context): void;
+  with(node: Of<"WithStatement">, context: Context, visitBody: (context: Context) => void): void;
+}
+
 /**
  * Puts one probe between every two statements. It reports the variables of the first and announces the second:
  *
@@ -31,7 +44,7 @@ function isAbrupt(node: Node | undefined): boolean {
  * Probes go at the end of the line before, so most columns stay as they were.
  */
 export class StatementProbes {
-  constructor(private readonly rewriter: Rewriter) {}
+  constructor(private readonly rewriter: Walker) {}
 
   /** The statements of a function or file, which start at `start`. */
   whole(statements: readonly Node[], start: number, context: Context): void {

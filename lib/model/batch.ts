@@ -1,5 +1,4 @@
 import type { FunctionInfo } from "./function";
-import type { StoredRun } from "./stored-run";
 import type { Microseconds, ThreadId } from "./units";
 
 /**
@@ -89,7 +88,7 @@ export function shiftBatch<Where>(batch: Batch<Topic, Where>, zero: Microseconds
 
 /** A thread's rows, in the order in which they were added. For millions, read the columns of `batches` instead. */
 export function* rowsOf<Name extends Topic>(
-  stored: StoredRun,
+  stored: { batches(topic: NoInfer<Name>, thread: ThreadId): Iterable<Batch> },
   topic: Name,
   thread: ThreadId,
 ): Generator<Row<Name>> {

@@ -1,5 +1,3 @@
-import type { Mode, RunStart } from "./run";
-
 /**
  * What a run can hold. Readers ask `holds`, since a mode says nothing of runs that were attached or imported.
  * `trace` may leave steps out, unless `every-step` is there too.
@@ -8,14 +6,17 @@ export const CAPTURES = ["samples", "counts", "trace", "every-step"] as const;
 export type Capture = (typeof CAPTURES)[number];
 
 /** Runs from before captures were listed hold exactly this. */
-const OF_MODE: Record<Mode, Capture[]> = {
+const OF_MODE = {
   sample: ["samples"],
   count: ["samples", "counts"],
   trace: ["samples", "counts", "trace"],
   full: ["samples", "counts", "trace", "every-step"],
-};
+} as const;
 
-type Described = Pick<RunStart, "mode" | "captured">;
+interface Described {
+  mode: keyof typeof OF_MODE;
+  captured?: Capture[];
+}
 
 export function capturesOf({ mode, captured }: Described): Capture[] {
   return captured ?? [...OF_MODE[mode]];

@@ -12,6 +12,8 @@ export type RecordOf<Kind extends RecordKind> = Extract<RunRecord, { kind: Kind 
 interface Traits<Record> {
   /** The first `RECORDS_VERSION` that can store it. */
   since(record: Record): number;
+  /** For a kind that has gained fields, which an older receiver drops: the first version that keeps all of it. */
+  wholeSince?(record: Record): number;
   /** For a kind that is numbered: its series within the thread, and its number there. */
   number: ((record: Record) => [series: string, number: number]) | null;
   /** For a kind that holds times: the record with them measured from `zero`. */
@@ -39,7 +41,7 @@ const RECORD_KINDS: { [Kind in RecordKind]: Traits<RecordOf<Kind>> } = {
   start: PLAIN,
   thread: PLAIN,
   source: PLAIN,
-  module: PLAIN,
+  module: { ...PLAIN, wholeSince: ({ module }) => (module.sites.some(({ lasts }) => lasts) ? 2 : 1) },
   note: PLAIN,
   slice: {
     since: always,
@@ -85,6 +87,10 @@ function traitsOf(record: RunRecord): Traits<RunRecord> {
 
 export function versionOf(record: RunRecord): number {
   return traitsOf(record).since(record);
+}
+
+export function wholeVersionOf(record: RunRecord): number {
+  return traitsOf(record).wholeSince?.(record) ?? versionOf(record);
 }
 
 /** Null for a record that may be stored any number of times. */

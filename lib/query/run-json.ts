@@ -1,3 +1,4 @@
+import { capturesOf } from "../model/captures";
 import type { Run } from "../model/run";
 
 /** A run as `--json` and the HTTP API give it. The fields are named here so that none leaks or goes unnoticed. */
@@ -9,6 +10,7 @@ export function runJson(run: Run): Run {
     startedAt: run.startedAt,
     durationMs: run.durationMs,
     mode: run.mode,
+    captured: capturesOf(run),
     engine: run.engine,
     status: run.status,
     exitCode: run.exitCode,

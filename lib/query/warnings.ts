@@ -1,3 +1,4 @@
+import { holds } from "../model/captures";
 import { formatCount, formatShare, plural } from "../model/format";
 import type { RunNote } from "../model/run";
 import type { SampleSums, StoredRun } from "../model/stored-run";
@@ -14,7 +15,8 @@ const COSTLY_EVENTS = 1000;
 
 /** What a reader should know before trusting the numbers of a selection, with the run's own notes. */
 export function warningsOf(stored: StoredRun, sums: SampleSums, selection: Selection): RunNote[] {
-  const { status, mode } = stored.run;
+  const { status } = stored.run;
+  const isCounted = holds(stored.run, "counts");
   const busySamples = sums.samples - sums.idleSamples;
   const overhead = sums.smiley / (sums.time - sums.idle);
   const threads = selectedThreads(stored, selection);
@@ -28,7 +30,7 @@ export function warningsOf(stored: StoredRun, sums: SampleSums, selection: Selec
   if (status === "running") add("running", "This run is still being recorded.");
   if (status === "incomplete") add("incomplete", "This run is incomplete: its recording was cut short.");
   if (status === "killed") {
-    const lost = mode === "sample" ? "samples" : "samples and calls";
+    const lost = isCounted ? "samples and calls" : "samples";
     add("killed", `A signal ended the program, so the ${lost} of its last second may be missing.`);
   }
   if (busySamples < TRUSTED_SAMPLES)
@@ -49,7 +51,6 @@ export function warningsOf(stored: StoredRun, sums: SampleSums, selection: Selec
     const problem = `The tracer's own work, the row (smiley), is ${formatShare(overhead)} of the time.`;
     add("tracer-overhead", `${problem} For truer times, record with --mode count.`);
   }
-  if (inRange && mode !== "sample")
-    add("whole-run-calls", "Calls are for the whole run, not for this time range.");
+  if (inRange && isCounted) add("whole-run-calls", "Calls are for the whole run, not for this time range.");
   return [...warnings, ...stored.notes()];
 }

@@ -1,11 +1,13 @@
 import type { AgentSettings } from "../spool/settings";
 import { projectPath } from "../host/project";
+import { holds } from "../model/captures";
 import { packageOf } from "../model/function";
 import type { RunNote } from "../model/run";
 
 /** A mistyped name or glob would otherwise only leave `calls` empty. `counted` are the files that had probes. */
-export function unmatchedRules({ mode, rules, root }: AgentSettings, counted: string[]): RunNote[] {
-  if (mode === "sample") return [];
+export function unmatchedRules(settings: AgentSettings, counted: string[]): RunNote[] {
+  if (!holds(settings, "counts")) return [];
+  const { rules, root } = settings;
   const owners = new Set(counted.map((path) => packageOf(projectPath(root, path))));
   const messages = rules.packages
     .filter((name) => !owners.has(name))

@@ -12,6 +12,10 @@ const STAND_IN = encodeRecord({ kind: "note", note: PARTIAL_COPY }).subarray(LEN
  * byte the version that it needs. A receiver reads no further than the record goes.
  */
 export function encodeRecord(record: RunRecord): Buffer {
+  return encodeEntry(record, versionOf(record));
+}
+
+export function encodeEntry(record: RunRecord, version: number): Buffer {
   const writer = new ByteWriter();
   writer.bytes(Buffer.from(JSON.stringify(plain(record))));
   if (record.kind === "trace") {
@@ -19,7 +23,6 @@ export function encodeRecord(record: RunRecord): Buffer {
     writer.bytes(record.chunk.data);
   }
   const body = writer.finish();
-  const version = versionOf(record);
   const length = Math.max(body.length + 1, version > 1 ? STAND_IN.length : 0);
   const entry = Buffer.alloc(LENGTH_BYTES + length);
   entry.writeUInt32BE(length);

@@ -3,9 +3,9 @@ import { closeSync, openSync, readSync, unlinkSync, writeSync } from "node:fs";
 import { join } from "node:path";
 import { SmileyError } from "../model/errors";
 import { formatBytes } from "../model/format";
-import { versionOf } from "../model/record-kinds";
+import { versionOf, wholeVersionOf } from "../model/record-kinds";
 import type { RunRecord } from "../model/sink";
-import { LENGTH_BYTES, encodeRecord } from "./encode";
+import { LENGTH_BYTES, encodeEntry, encodeRecord } from "./encode";
 import { MAX_MESSAGE_BYTES } from "./protocol";
 
 /** Small enough for a slow link to carry in a few seconds, and for many senders to take turns. */
@@ -37,10 +37,10 @@ export class Journal {
       const message = `The text of ${record.file.path} was not sent: it takes ${excess}.`;
       return this.append({ kind: "note", note: { code: "source-not-sent", message } });
     }
-    for (let done = 0; done < entry.length;)
-      done += writeSync(this.file, entry, done, entry.length - done, this.length + done);
-    this.length += entry.length;
-    this.version = Math.max(this.version, versionOf(record));
+    this.write(entry, versionOf(record));
+    // A repeat is harmless, and in its place an older receiver is told that its copy lacks something.
+    const whole = wholeVersionOf(record);
+    if (whole > this.version) this.write(encodeEntry(record, whole), whole);
   }
 
   /** Whole entries from `offset`, which must be where one starts: at least one, if there are any. */
@@ -58,6 +58,13 @@ export class Journal {
 
   close(): void {
     closeSync(this.file);
+  }
+
+  private write(entry: Buffer, version: number): void {
+    for (let done = 0; done < entry.length;)
+      done += writeSync(this.file, entry, done, entry.length - done, this.length + done);
+    this.length += entry.length;
+    this.version = Math.max(this.version, version);
   }
 
   private bytes(offset: number, most: number): Buffer {

@@ -1,5 +1,4 @@
 import { cached } from "../host/cache";
-import { isTypeScript } from "../agent/loading/preparer";
 import type { AgentSettings } from "../spool/settings";
 import type { SpooledScript } from "../spool/layout";
 import { describeScript } from "../formats/v8/frames";
@@ -11,6 +10,7 @@ import { type FunctionInfo, functionInfo, functionKey, specialFunction } from ".
 import type { RunNote, SourceFile } from "../model/run";
 import type { TraceModule } from "../model/trace";
 import { TOP_LEVEL } from "../model/trace-format";
+import { TYPESCRIPT_PATH } from "../model/typescript-path";
 import { mapUrlOf } from "../sourcemaps/find-map";
 import { type ScriptMap, loadScriptMap } from "../sourcemaps/script-map";
 
@@ -174,7 +174,7 @@ export class Script {
 
   private outline(): OutlinedFunction[] {
     const { cache, build } = this.context.settings;
-    const typescript = isTypeScript(this.path);
+    const typescript = TYPESCRIPT_PATH.test(this.path);
     return cached(cache, `${sourceHash(`${build} ${typescript} ${this.source.hash}`)}.outline`, () => {
       return (
         outline(this.source.text) ?? (typescript ? outline(this.source.text, { typescript }) : null) ?? []

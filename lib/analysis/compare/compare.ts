@@ -1,3 +1,4 @@
+import { holds } from "../../model/captures";
 import { SmileyError } from "../../model/errors";
 import { type Origin, displayName } from "../../model/function";
 import { type Measure, inTimeOnly } from "../../model/measure";
@@ -130,7 +131,7 @@ function presenceOf(
   const found = sides[present].functions.get(fn);
   if (found === undefined || sides[absent].functions.has(fn)) return null;
   const alwaysCalled = found.calls?.every((calls) => calls > 0) ?? false;
-  const wouldBeCounted = runs[absent].every(({ stored }) => stored.run.mode !== "sample");
+  const wouldBeCounted = runs[absent].every(({ stored }) => holds(stored.run, "counts"));
   // Samples, not time: on a busy machine a single sample can last as long as twenty.
   const wouldBeSampled = isChange(verdict) || Math.min(...found.totalSamples) >= SURE_SAMPLES;
   if (!(alwaysCalled && wouldBeCounted) && !wouldBeSampled) return null;

@@ -1,3 +1,4 @@
+import { holds } from "../../model/captures";
 import { formatCommand, formatShare, plural } from "../../model/format";
 import type { Measure } from "../../model/measure";
 import { type Run, type RunStatus, shortId } from "../../model/run";
@@ -97,7 +98,7 @@ function sideWarnings(side: string, group: RunGroup): string[] {
     );
   const ownShare = group.smiley / (group.smiley + mean(group.net));
   if (ownShare > LARGE_OWN_SHARE) {
-    const probed = group.runs.some(({ mode }) => mode !== "sample");
+    const probed = group.runs.some((run) => holds(run, "counts"));
     warnings.push(
       `In ${side}, smiley's own overhead is ${formatShare(ownShare)} of the time. It is left out, but may have slowed the rest. ` +
         (probed ? "It is less with --mode sample, and in longer runs." : "It is less in longer runs."),

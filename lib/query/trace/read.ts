@@ -1,6 +1,7 @@
 import { type StepFilter, isInFile, isNamed } from "../../analysis/trace/filter";
 import type { TraceStep } from "../../analysis/trace/step";
 import { type Step, stepJson } from "../../analysis/trace/step-json";
+import { holds } from "../../model/captures";
 import { SmileyError } from "../../model/errors";
 import { formatCount } from "../../model/format";
 import type { FunctionInfo } from "../../model/function";
@@ -62,7 +63,7 @@ export function* traceBatches(traces: ThreadTrace[], options: TraceOptions): Gen
 function whyNoTrace(stored: StoredRun, thread?: ThreadId): string {
   const { id, mode, status } = stored.run;
   const subject = thread === undefined ? `The run ${shortId(id)}` : `The thread ${thread}`;
-  if (mode === "sample" || mode === "count") {
+  if (!holds(stored.run, "trace")) {
     const how = status === "imported" ? "it was imported from a profile" : `it was recorded in mode ${mode}`;
     return `${subject} has no trace: ${how}. Record one with: smiley run --mode trace SCRIPT`;
   }

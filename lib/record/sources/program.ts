@@ -6,6 +6,7 @@ import { basename, resolve } from "node:path";
 import { SPOOL_VARIABLE } from "../../spool/settings";
 import { distFile } from "../../host/installation";
 import { SmileyError, codeOf, messageOf } from "../../model/errors";
+import { TYPESCRIPT_PATH } from "../../model/typescript-path";
 import type { RecordingOptions } from "../options";
 import type { Subject } from "./source";
 
@@ -14,7 +15,6 @@ export interface Program extends Subject {
   args: string[];
 }
 
-const TYPESCRIPT = /\.(?:[cm]?ts|tsx)$/;
 const OWN_LOADING = /^(?:-[repc]+|--(?:require|import|eval|print|check|[\w-]*(?:loader|-types)))(?:=|$)/;
 
 export function programOf({ script, command }: RecordingOptions, cwd: string): Program {
@@ -48,7 +48,7 @@ export function programOf({ script, command }: RecordingOptions, cwd: string): P
     args: [...script],
     command: ["node", ...script],
     cwd,
-    typescript: TYPESCRIPT.test(first),
+    typescript: TYPESCRIPT_PATH.test(first),
     skipLaunchers: false,
     ownFiles,
   };
@@ -57,7 +57,9 @@ export function programOf({ script, command }: RecordingOptions, cwd: string): P
 /** Whether these arguments of `node` name a TypeScript entry, and nothing that might compile it. */
 function needsCompiler(args: string[]): boolean {
   const entry = args.findIndex((arg) => !arg.startsWith("-"));
-  return TYPESCRIPT.test(args[entry] ?? "") && !args.slice(0, entry).some((flag) => OWN_LOADING.test(flag));
+  return (
+    TYPESCRIPT_PATH.test(args[entry] ?? "") && !args.slice(0, entry).some((flag) => OWN_LOADING.test(flag))
+  );
 }
 
 export function isScript(word: string, cwd: string): boolean {

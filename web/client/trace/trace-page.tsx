@@ -1,5 +1,6 @@
 import type { VNode } from "preact";
 import { useEffect } from "preact/hooks";
+import { holds } from "../../../lib/model/captures";
 import { formatCount, plural } from "../../../lib/model/format";
 import type { TracePage as Page } from "../../../lib/query/trace/page";
 import type { TraceOutline } from "../../../lib/query/views/trace";
@@ -27,9 +28,10 @@ export function TracePage(): VNode {
 }
 
 function NoTrace(): VNode {
-  const { mode, status } = useRun().run;
+  const { run } = useRun();
+  const { mode, status } = run;
   const { report } = useSource();
-  if (mode === "sample" || mode === "count")
+  if (!holds(run, "trace"))
     return (
       <Empty title="This run has no trace">
         {status === "imported" ? "It was imported from a profile." : `It was recorded in mode ${mode}.`} To

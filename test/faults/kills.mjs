@@ -16,7 +16,8 @@ const PROGRAMS = {
     for (let n = 1; n <= ${BYSTANDER_CALLS}; n++) step(n);`,
   "victim.js": `function step(n) { let x = 0; for (let i = 0; i < 1e5; i++) x += i % n; return x; }
     require("node:fs").writeFileSync("victim.pid", String(process.pid));
-    for (const end = Date.now() + 1800; Date.now() < end; ) step(7);`,
+    const { existsSync } = require("node:fs");
+    for (const end = Date.now() + 1800; process.argv[2] ? !existsSync("stop") : Date.now() < end; ) step(7);`,
   "big.folded": Array.from({ length: IMPORTED_STACKS }, (_, n) => `main;f${n % 97};g${n} 1\n`).join(""),
 };
 
@@ -33,11 +34,14 @@ export class KillTrials {
     for (const [name, text] of Object.entries(PROGRAMS)) writeFileSync(join(folder, name), text);
   }
 
-  async trial(target) {
+  /** `midway` makes sure that the kill comes in the middle of the work, where a seeded moment may miss it. */
+  async trial(target, { midway = false } = {}) {
     const label = `victim-${this.seed}`;
     const bystander = this.#finish("run", "--quiet", "--label", `bystander-${this.seed}`, "bystander.js");
     const ofRun = TARGETS.indexOf(target) < 3;
-    const killed = await (ofRun ? this.#killRun(target, label) : this.#killCommand(target, label));
+    const killed = await (ofRun
+      ? this.#killRun(target, label, midway)
+      : this.#killCommand(target, label, midway));
     await bystander;
     const runs = JSON.parse(await this.#finish("list", "--json"));
     const statuses = runs.filter((run) => run.label === label).map((run) => run.status);
@@ -68,8 +72,8 @@ export class KillTrials {
     return this.seed / 2147483647;
   }
 
-  #start(...args) {
-    const env = { ...process.env, SMILEY_DATABASE: join(this.folder, "smiley.db") };
+  #start(args, moreEnv = {}) {
+    const env = { ...process.env, ...moreEnv, SMILEY_DATABASE: join(this.folder, "smiley.db") };
     const child = spawn(process.execPath, [SMILEY, ...args], { cwd: this.folder, env });
     const output = { stdout: "", stderr: "" };
     for (const name of ["stdout", "stderr"]) child[name].on("data", (text) => (output[name] += text));
@@ -80,28 +84,40 @@ export class KillTrials {
   }
 
   async #finish(...args) {
-    const { output, closed } = this.#start(...args);
+    const { output, closed } = this.#start(args);
     const [status] = await closed;
     assert.equal(status, 0, `smiley ${args.join(" ")}: ${output.stderr}`);
     return output.stdout;
   }
 
-  async #killRun(target, label) {
+  async #killRun(target, label, midway) {
     const pidFile = join(this.folder, "victim.pid");
     const programPid = () => Number(existsSync(pidFile) && readFileSync(pidFile, "utf8"));
     rmSync(pidFile, { force: true });
     const mode = ["sample", "count", "trace", "full"][Math.floor(this.#random() * 4)];
-    const { child, closed } = this.#start("run", "--quiet", "--mode", mode, "--label", label, "victim.js");
-    await sleep(this.#random() * 2400);
+    const { child, closed } = this.#start([
+      "run",
+      "--quiet",
+      "--mode",
+      mode,
+      "--label",
+      label,
+      "victim.js",
+      midway ? "until-stopped" : "",
+    ]);
+    if (midway) while (!(programPid() && this.#hasSamples(label))) await sleep(20);
+    else await sleep(this.#random() * 2400);
     while (target === "program" && !programPid() && child.exitCode === null) await sleep(5);
     const alive = child.exitCode === null;
     if (target !== "program") child.kill("SIGKILL");
     if (target !== "recorder" && alive && programPid()) killIfAlive(programPid());
+    if (midway && target === "recorder") writeFileSync(join(this.folder, "stop"), "");
     await closed;
+    rmSync(join(this.folder, "stop"), { force: true });
     return { started: programPid() > 0 };
   }
 
-  async #killCommand(target, label) {
+  async #killCommand(target, label, midway) {
     const importing = ["import", "--label", label, "big.folded"];
     const start = performance.now();
     await this.#finish(...importing, "big.folded");
@@ -111,11 +127,31 @@ export class KillTrials {
       delete: ["delete", label],
       prune: ["prune", "--label", label, "--keep", "0"],
     };
-    const { child, closed } = this.#start(...args[target]);
-    await sleep(this.#random() * usualMs * 1.2);
-    child.kill("SIGKILL");
+    const { child, closed } = this.#start(args[target], midway ? this.#dyingInTransaction() : {});
+    if (!midway) {
+      await sleep(this.#random() * usualMs * 1.2);
+      child.kill("SIGKILL");
+    }
     const [, signal] = await closed;
     return { cut: signal !== null };
+  }
+
+  #dyingInTransaction() {
+    const preload = JSON.stringify(join(import.meta.dirname, "die-in-transaction.cjs"));
+    return { NODE_OPTIONS: `--require ${preload}`, WRITES_BEFORE_DEATH: 2 + Math.floor(this.#random() * 4) };
+  }
+
+  #hasSamples(label) {
+    const sqlite = new Sqlite(join(this.folder, "smiley.db"), { timeout: 60_000 });
+    try {
+      return Boolean(
+        sqlite
+          .prepare("SELECT 1 FROM threads JOIN runs USING (run) WHERE label = ? AND samples > 0")
+          .get(label),
+      );
+    } finally {
+      sqlite.close();
+    }
   }
 
   #checkDatabase() {

@@ -15,9 +15,17 @@ for (let i = 0; i < 3; i++) parser.parse(parser.size);
 `;
 
 describe("samples and counts", () => {
-  test.each(["auto", "inspector"])(
-    "the %s sampler finds a planted 3:1 split, across slices",
-    async (engine) => {
+  test.for([
+    ["auto", "v8-profiler-next"],
+    ["inspector", "inspector"],
+  ])(
+    "--engine %s samples with %s, and finds a planted 3:1 split across slices",
+    async ([engine, expected], { skip }) => {
+      const build = `node-v${process.versions.modules}-${process.platform}-${process.arch}`;
+      const isBuilt = existsSync(
+        join(REPOSITORY, "node_modules/v8-profiler-next/build/binding/Release", build),
+      );
+      skip(engine === "auto" && !isBuilt, "The optional v8-profiler-next is not built for this Node.");
       const app = project({ "app.js": `${spinner("three")}\n${spinner("one")}\nthree(1500); one(500);` });
       await app.smiley("run", "--mode", "sample", "--engine", engine, "app.js");
       const { three, one } = await rowsOf(app);
@@ -25,7 +33,7 @@ describe("samples and counts", () => {
       expect(three.totalMs / one.totalMs).toBeGreaterThan(2);
       expect(three.totalMs / one.totalMs).toBeLessThan(4.5);
       expect(three).toMatchObject({ file: "app.js", line: 1, calls: null });
-      expect(lastRun(app).run.engine).toMatch(engine === "auto" ? /^(v8-profiler-next|inspector)$/ : engine);
+      expect(lastRun(app).run.engine).toBe(expected);
       expectNoSpool(app);
     },
   );

@@ -1,8 +1,7 @@
 import { readFileSync, readdirSync, rmSync, statSync } from "node:fs";
-import { setTimeout as sleep } from "node:timers/promises";
 import { deflateRawSync } from "node:zlib";
-import { expect, onTestFinished, test } from "vitest";
-import { Dealer } from "zeromq";
+import { expect, onTestFinished, test, vi } from "vitest";
+import { Dealer, Router } from "zeromq";
 import { storingReceiver } from "../../lib/api/receive";
 import { Sender } from "../../lib/api/send";
 import { encodeRecord } from "../../lib/remote/encode";
@@ -94,9 +93,17 @@ test("a slow receiver is given each record once, and acknowledges only after it 
   });
   const { write, fates } = await connect(socket);
   const records = wholeRun(run, 150);
+  const sent = vi.spyOn(Dealer.prototype, "send");
+  onTestFinished(() => sent.mockRestore());
   write(run.id, records);
-  // Long enough for the sender to ask twice what became of its message.
-  await sleep(2500);
+  // It asks for the version, sends the entries, and then asks twice what became of them.
+  await until(() => sent.mock.calls.length >= 4);
+  expect(sent.mock.calls.slice(0, 4).map(([frames]) => frames[2].length > 0)).toEqual([
+    false,
+    true,
+    false,
+    false,
+  ]);
   expect(fates.size).toBe(0);
   release();
   await until(() => fates.size === 1);
@@ -275,17 +282,26 @@ test("bad addresses and key files are explained, and no secret key is shown", as
 test("a busy receiver survives a sender that fills its queue and leaves", async () => {
   const [socket, run] = [await freeSocket(), runStart()];
   let busy: Promise<void> | undefined;
-  await listenHere(socket, { sink: { write: () => (busy ??= sleep(6000)) } });
+  let release = () => {};
+  const bind = vi.spyOn(Router.prototype, "bind");
+  onTestFinished(() => bind.mockRestore());
+  const log = await listenHere(socket, {
+    sink: { write: () => (busy ??= new Promise((done) => (release = done))) },
+  });
+  // One that fell due in this state would abort the process.
+  expect(bind.mock.contexts).toMatchObject([{ heartbeatInterval: 0 }]);
   const { write, fates } = await connect(socket);
   write(run.id, wholeRun(run, 1));
   await until(() => busy !== undefined);
 
-  const dealer = new Dealer({ linger: 0 });
-  dealer.connect(socket);
-  for (let count = 0; count < 100; count++) await dealer.send("hello");
-  await sleep(500);
-  dealer.close();
-  await until(() => fates.size === 1);
+  // A process of its own has written all and hung up by the time that it ends.
+  const flood = `const dealer = new (require(${JSON.stringify(require.resolve("zeromq"))}).Dealer)({ linger: -1 });
+    dealer.connect("${socket}");
+    (async () => { for (let count = 0; count < 100; count++) await dealer.send("hello"); dealer.close(); })();`;
+  expect((await project().node("-e", flood)).status).toBe(0);
+  release();
+  await until(() => fates.size === 1 && log.length > 0);
+  expect(log[0]).toContain("not a smiley message");
   expect(fates.get(run.id)).toEqual({ kind: "shown" });
 });
 

@@ -1,5 +1,4 @@
 import { execFileSync, spawnSync } from "node:child_process";
-import { setTimeout as sleep } from "node:timers/promises";
 import { expect, onTestFinished, test } from "vitest";
 import { openDatabase } from "../../lib/api/run-database";
 import { SMILEY, project } from "../support/project";
@@ -42,20 +41,25 @@ test(
     const database = await openDatabase(far.database);
     onTestFinished(() => database.close());
     const received = () => (database.runs().length === 0 ? 0 : callsOf(database.stats(), "tick"));
-    const isConnected = () => ip(`netns exec ${NEAR} ss --tcp --no-header state established`) !== "";
+    const connection = () => ip(`netns exec ${NEAR} ss --tcp --no-header state established`);
+    const isConnected = () => connection() !== "";
     await until(() => received() > 0, 200);
 
+    const cut = () => {
+      ip(`-n ${FAR} link set wire down`);
+      // Until the sender has written something that cannot get through.
+      return until(() => Number(connection().split(/\s+/)[1]) > 0, 50);
+    };
+
     // A short cut, which the connection outlives.
-    ip(`-n ${FAR} link set wire down`);
-    await sleep(2000);
+    await cut();
     const beforeRestoring = received();
     ip(`-n ${FAR} link set wire up`);
     await until(() => received() > beforeRestoring, 200);
 
     // A long one, during which the program ends and the sender gives the connection up.
     expect(isConnected()).toBe(true);
-    ip(`-n ${FAR} link set wire down`);
-    await sleep(1000);
+    await cut();
     running.stop();
     await until(() => !isConnected(), 500);
     expect(database.runs()).toMatchObject([{ status: "running" }]);

@@ -1,5 +1,6 @@
 import { createServer } from "node:net";
 import { setTimeout as sleep } from "node:timers/promises";
+import { TOPIC_NAMES, type Topic, columnTypes, rowsOf } from "../../lib/model/batch";
 import type { RunStart } from "../../lib/model/run";
 import type { RunRecord } from "../../lib/model/sink";
 import { sourceHash } from "../../lib/host/identity";
@@ -50,20 +51,37 @@ export function opening(run: RunStart): RunRecord[] {
   ];
 }
 
-/** What a thread flushes for its second number `seq`: 1,000 samples, 7 calls and 3 trace events. */
+/** What a thread flushes for its second number `seq`: 1,000 samples, 7 calls, 3 trace events, a reading and a row. */
 export function second(seq: number, thread = "main", offset = 0): RunRecord[] {
   const start = seq * 1e6 + offset;
   const profile = profileFromText("work 600\n(idle) 400", start);
   profile.functions[0] = WORK;
   profile.lines = [{ fn: 0, line: 1, samples: 600, duration: 600_000 }];
   const delta = seq === 0 ? { functions: [WORK, UNUSED], calls: [7, 0] } : { functions: [WORK], calls: [7] };
+  const bytesProfile = profileFromText("work 1", start);
+  bytesProfile.functions[0] = WORK;
+  Object.assign(bytesProfile.samples, { duration: Float64Array.of(0), weight: Float64Array.of(4096) });
   const bytes = Uint8Array.of(1, seq % 256, 255);
   const chunk = { firstSeq: seq * 3, events: 3, start, end: start + 10, summary: bytes, data: bytes };
   return [
     { kind: "slice", thread, seq, profile },
     { kind: "counts", thread, seq, delta },
     { kind: "trace", thread, chunk },
+    { kind: "reading", thread, seq, measure: "alloc", at: start + 5, profile: bytesProfile },
+    { kind: "batch", thread, seq, batch: batchOf(TOPIC_NAMES[seq % TOPIC_NAMES.length], start + 5) },
   ];
+}
+
+/** One row, whatever the topic's columns are. */
+function batchOf(topic: Topic, time: number) {
+  const cells = { time, number: 3, numbers: [1, 2], text: "é", place: 0 };
+  const columns = Object.fromEntries(columnTypes(topic).map(([name, type]) => [name, [cells[type]]]));
+  return { topic, columns, places: [{ fn: WORK, line: 2 }] };
+}
+
+/** Those that the first release could store. */
+export function firstKinds(records: RunRecord[]) {
+  return records.filter(({ kind }) => kind !== "reading" && kind !== "batch");
 }
 
 export function ending(seconds: number): RunRecord[] {
@@ -94,6 +112,10 @@ export function contentOf(database: Database, id: string) {
     notes: stored.notes(),
     sources: stored.files().map((file) => [file, stored.source(file.path)]),
     times: threads.map((thread) => stored.samples(thread.id).time.join()),
+    readings: threads.map(({ id }) =>
+      stored.readings("alloc", id).map(({ at, samples }) => [at, samples().time, samples().weight]),
+    ),
+    rows: threads.map(({ id }) => TOPIC_NAMES.map((topic) => [...rowsOf(stored, topic, id)])),
     modules: threads.map((thread) => stored.traceModules(thread.id)),
     chunks: threads.map(({ id }) =>
       stored.traceIndex(id).map(({ firstSeq }) => stored.traceChunk(id, firstSeq)),

@@ -76,23 +76,29 @@ function rewrite(parsed: Parsed, { key, trace, typescript, isGlue }: InstrumentO
   const rewriter = new Rewriter(source, text, names, outline, { trace, isGlue });
   const { out } = rewriter;
   const start = firstOffset(parsed, text);
-  const { counts, gate, enter, pass, defined, load } = names;
-  const handles = `{counts:${counts},gate:${gate},enter:${enter},pass:${pass},defined:${defined}}`;
+  const { counts, gate, enter, pass, defined, asyncCall, load } = names;
+  const handles = `{counts:${counts},gate:${gate},enter:${enter},pass:${pass},defined:${defined},asyncCall:${asyncCall}}`;
 
   if (kind === "script") rewriter.untracedTopLevel(program.body);
   else {
     if (kind === "module")
       for (const node of program.body.map(declarationOf))
         if (node.type === "FunctionDeclaration") rewriter.mayRunEarly(node);
-    out.add(start, `;var ${[counts, gate, enter, pass, defined]};${load}();`);
+    out.add(start, `;var ${[counts, gate, enter, pass, defined, asyncCall]};${load}();`);
     // Inside a block, `const module` would stop being the syntax error that it is.
     const redeclares = declared.names.some((name) => COMMONJS_PARAMETERS.includes(name));
     const guarded = kind === "commonjs" && !redeclares && !typescript;
-    rewriter.topLevel(program.body, start, source.length, guarded, COMMONJS_PARAMETERS);
+    const visit = (): void =>
+      rewriter.topLevel(program.body, start, source.length, guarded, COMMONJS_PARAMETERS);
+    if (kind === "module" && source.includes("await"))
+      rewriter.waits.module(program.body, start, source.length, visit);
+    else visit();
   }
 
   const { sites, plans } = tablesOf(rewriter.bodies, outline.functions);
-  const facts = [stringLiteral(key), outline.functions.length, sites.length, stringLiteral(plans)];
+  const firstWait = sites.length;
+  for (const site of rewriter.waits.sites) sites.push(site);
+  const facts = [stringLiteral(key), outline.functions.length, sites.length, stringLiteral(plans), firstWait];
   const loading = `${handles}=${RUNTIME_GLOBAL}.load(${facts})`;
   // A declaration, unlike an expression, leaves a script's completion value alone.
   if (inRuntime) out.prepend(start, `;var{}=[${loading},${counts}[0]++];`);

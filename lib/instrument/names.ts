@@ -10,6 +10,8 @@ export interface Names {
   pass: string;
   /** Per file: notes which file a class comes from. */
   defined: string;
+  /** Per file: `asyncCall(site, role)` starts to follow a call of an async function. */
+  asyncCall: string;
   /** Per file: the hoisted function that sets those above. */
   load: string;
   /** Per call: its probe, or `undefined` when it is not traced. */
@@ -18,6 +20,8 @@ export interface Names {
   loopProbe: string;
   /** Per call: what it returns. Until then it holds the probe. */
   result: string;
+  /** Per call of an async function: what its awaits report to. */
+  wait: string;
   temporary: string;
 }
 
@@ -32,10 +36,12 @@ export function freshNames(source: string, unique = "", owner: string | null = n
     enter: `${perFile}e`,
     pass: `${perFile}v`,
     defined: `${perFile}d`,
+    asyncCall: `${perFile}a`,
     load: `${prefix}i`,
     probe: `${prefix}p`,
     loopProbe: `${prefix}l`,
     result: `${prefix}r`,
+    wait: `${prefix}w`,
     temporary: `${prefix}t`,
   };
 }

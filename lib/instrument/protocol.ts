@@ -50,3 +50,12 @@ export type FunctionPlan = [
   /** For each site. */
   variables: string[][],
 ];
+
+/** What the runtime is told of an async function as a call of it starts. */
+export const ASYNC_ROLE = {
+  plain: 0,
+  /** A generator or a `next` method, which `for await` calls after its own probe. */
+  iterator: 1,
+  /** It has no probe at its end, so it must never count as running. */
+  endless: 2,
+} as const;

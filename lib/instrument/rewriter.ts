@@ -8,6 +8,7 @@ import { Scope } from "./scopes";
 import { StatementProbes } from "./statements";
 import { type FunctionNode, forEachChild, isDirective, namesOf } from "./syntax";
 import type { Place, SourceText } from "./text";
+import { WaitProbes } from "./waits";
 
 type Of<Type extends Node["type"]> = Node & { type: Type };
 
@@ -35,6 +36,7 @@ export class Rewriter {
   readonly variables = new Variables();
   /** By function index. */
   readonly bodies: Body[] = [];
+  readonly waits: WaitProbes;
   private readonly statements = new StatementProbes(this);
   private readonly derivedConstructors = new Set<Node>();
   /** Functions that an import cycle can call before their module's first statement. */
@@ -46,7 +48,9 @@ export class Rewriter {
     readonly names: Names,
     private readonly outline: Outline,
     private readonly options: { trace: boolean; isGlue?: (start: Place, end: Place) => boolean },
-  ) {}
+  ) {
+    this.waits = new WaitProbes(this.out, text, names);
+  }
 
   isGlue(start: number, end: number): boolean {
     return this.options.isGlue?.(this.text.place(start), this.text.place(end)) ?? false;
@@ -76,8 +80,11 @@ export class Rewriter {
         return this.class(node, context);
       case "AwaitExpression":
       case "YieldExpression":
-        if (context.body) return this.suspension(node, context);
-        break;
+      case "ForOfStatement":
+        return this.waits.around(node, () => {
+          if (context.body && node.type !== "ForOfStatement") this.suspension(node, context);
+          else forEachChild(node, (child) => this.visit(child, context));
+        });
       case "WithStatement":
         return this.with(node, context, (inner) => this.visit(node.body, inner));
       case "PropertyDefinition":
@@ -94,11 +101,14 @@ export class Rewriter {
 
   /** The object would see the probes' names being looked up, so a second `with` answers for them first. */
   with(node: Of<"WithStatement">, context: Context, visitBody: (context: Context) => void): void {
-    const { counts, gate, enter, pass, defined, probe, loopProbe, result } = this.names;
+    const { counts, gate, enter, pass, defined, asyncCall, probe, loopProbe, result, wait } = this.names;
     const accessors = (context.body ? [probe, loopProbe, result] : []).map(
       (name) => `get ${name}(){return ${name}},set ${name}(v){${name}=v}`,
     );
-    const variables = new Set([counts, gate, enter, pass, defined].map((name) => name.split(".")[0]));
+    const variables = new Set(
+      [counts, gate, enter, pass, defined, asyncCall].map((name) => name.split(".")[0]),
+    );
+    if (this.waits.inAsyncCall) variables.add(wait);
     this.out.add(node.object.start, `${RUNTIME_BY_THIS}.hold((`);
     this.visit(node.object, context);
     this.out.add(node.object.end, `),{__proto__:null,${[...variables, ...accessors]}})`);
@@ -139,15 +149,26 @@ export class Rewriter {
     const isBlock = block.type === "BlockStatement";
     const start = isBlock ? afterDirectives(block.body, block.start + 1) : block.start;
     const open = (isBlock ? ";" : "{") + (this.early.has(node) ? `${names.counts}||${names.load}();` : "");
-    if (this.options.trace) {
-      out.add(start, open);
-      this.tracedFunction(node, index, start, outer);
-    } else {
+    const visitBody = (): void => {
+      if (this.options.trace) return this.tracedFunction(node, index, start, outer);
       for (const parameter of node.params) this.visit(parameter, UNTRACED);
-      out.add(start, `${open}${names.counts}[${index}]++;${isBlock ? "" : "return"}`);
+      out.add(start, `${names.counts}[${index}]++;${isBlock ? "" : "return"}`);
       this.visit(block, UNTRACED);
-    }
+    };
+    out.add(start, open);
+    if (node.async) {
+      const { name } = this.outline.functions[index];
+      const { guarded } = this.surveyed(node, new Body(index, this.text));
+      this.waits.function(node, { index, name, start, guarded }, visitBody);
+    } else visitBody();
     if (!isBlock) out.add(block.end, "}");
+  }
+
+  private surveyed(node: FunctionNode, body: Body): Body {
+    const statements = node.body!.type === "BlockStatement" ? node.body!.body : [];
+    const mayEval = (): boolean => this.source.slice(node.start, node.end).includes("eval");
+    body.survey(statements, node.params.flatMap(namesOf), mayEval);
+    return body;
   }
 
   private tracedFunction(node: FunctionNode, index: number, start: number, outer: Context): void {
@@ -162,8 +183,7 @@ export class Rewriter {
     for (const name of parameters) unready.declare(name, "lexical", Infinity);
     for (const parameter of node.params) this.visit(parameter, { ...UNTRACED, scope: unready, self });
 
-    const body = this.newBody(index, node.start, node.end, parameters);
-    body.survey(statements, parameters, () => this.source.slice(node.start, node.end).includes("eval"));
+    const body = this.surveyed(node, this.newBody(index, node.start, node.end, parameters));
     body.hasReturn ||= block.type !== "BlockStatement";
     body.isAsync = node.async;
     body.awaitsResult = node.async && node.generator;

@@ -1,5 +1,6 @@
 import type { FunctionInfo } from "./function";
 import type { Microseconds, ThreadId } from "./units";
+import { WAIT_TOPICS } from "./wait-topics";
 
 /**
  * The tables that collectors fill, a batch of rows at a time. A line here is all that a topic needs in order to
@@ -7,6 +8,7 @@ import type { Microseconds, ThreadId } from "./units";
  * and the columns of a released topic never change.
  */
 export const TOPICS = {
+  ...WAIT_TOPICS,
   memory: { since: 2, columns: { time: "time", rss: "number", heap: "number", external: "number" } },
 } as const satisfies Record<string, { since: number; columns: Record<string, keyof Cells> }>;
 

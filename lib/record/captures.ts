@@ -8,6 +8,7 @@ type Options = RecordingOptions & { mode: Mode };
 const WANTED: Record<Capture, (options: Options) => boolean> = {
   samples: () => true,
   counts: ({ mode }) => holds({ mode }, "counts"),
+  waits: ({ mode }) => holds({ mode }, "counts"),
   trace: ({ mode }) => holds({ mode }, "trace"),
   "every-step": ({ mode }) => holds({ mode }, "every-step"),
 };

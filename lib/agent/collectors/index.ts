@@ -16,6 +16,7 @@ type Make = (context: CollectorContext) => Collector;
 const COLLECTORS: Record<Capture, Make | null> = {
   samples: ({ settings, spool, addonAllowed }) => new Sampler(settings, spool, addonAllowed),
   counts: (context) => new (require("./probes") as typeof import("./probes")).Probing(context),
+  waits: (context) => new (require("./waits") as typeof import("./waits")).Waits(context),
   trace: null,
   "every-step": null,
 };

@@ -1,5 +1,7 @@
 import { RUNTIME_GLOBAL } from "../../instrument/protocol";
 import { defineProperty, list, table } from "../../host/originals";
+import { AsyncCall } from "../waits/async-call";
+import { WaitLedger } from "../waits/ledger";
 import type { Phase } from "./budget";
 import { Counters } from "./counters";
 import { Gate } from "./gate";
@@ -23,6 +25,7 @@ interface Handles {
   enter: (fn: number, ...values: unknown[]) => Probe | undefined;
   pass: typeof pass;
   defined: (constructor: object) => void;
+  asyncCall: (site: number, role: number) => AsyncCall;
 }
 
 interface LoadedFile {
@@ -38,6 +41,7 @@ function pass<Value>(probe: Probe | undefined, number: number, value: Value): Va
 
 /** One thread's counters and tracer. It refers to none of the program's objects. */
 export class ProbeRuntime {
+  readonly waits = new WaitLedger();
   private readonly files = list<LoadedFile>();
   private readonly byKey = table<LoadedFile>();
   private readonly tracer: Tracer | null;
@@ -48,8 +52,8 @@ export class ProbeRuntime {
   /** What rewritten code finds under `RUNTIME_GLOBAL`. */
   private readonly entrance = {
     /** A file that is loaded again goes on with the same counters. */
-    load: (key: string, functions: number, sites: number, plans: string): Handles =>
-      (this.byKey[key] ?? this.register(key, functions, sites, plans)).handles,
+    load: (key: string, functions: number, sites: number, plans: string, firstWait: number): Handles =>
+      (this.byKey[key] ?? this.register(key, functions, sites, plans, firstWait)).handles,
     /** Carries the probes' variables past the object of a `with`. */
     hold: (object: unknown, scope: object): unknown => {
       this.heldScope = scope;
@@ -96,8 +100,14 @@ export class ProbeRuntime {
     for (let index = 0; index < this.files.length; index++) this.files[index].counters.arm(phase);
   }
 
-  private register(key: string, functions: number, sites: number, text: string): LoadedFile {
-    const { tracer } = this;
+  private register(
+    key: string,
+    functions: number,
+    sites: number,
+    text: string,
+    firstWait: number,
+  ): LoadedFile {
+    const { tracer, waits } = this;
     const firstSite = this.sites;
     const counters = new Counters(functions, tracer?.phase ?? "stopped");
     const plans = tracer && new Plans(text, firstSite, tracer.directory);
@@ -114,6 +124,7 @@ export class ProbeRuntime {
         }
       },
       defined: (constructor) => tracer?.writer.classDefined(constructor, firstSite),
+      asyncCall: (site, role) => new AsyncCall(waits, firstSite + firstWait + site, role),
     };
     this.sites += sites;
     this.options.onLoad(key, firstSite);

@@ -10,7 +10,11 @@ const manifest = JSON.parse(readFileSync("package.json", "utf8"));
 const ENTRY = /\.entry\.tsx?$/;
 
 const common = { bundle: true, outdir: "dist", logLevel: "warning" };
-const external = Object.keys({ ...manifest.dependencies, ...manifest.optionalDependencies });
+const external = Object.keys({
+  ...manifest.dependencies,
+  ...manifest.peerDependencies,
+  ...manifest.optionalDependencies,
+});
 // `import()` becomes a lazy `require`, which spares starting the ES module loader.
 const asCommonJs = {
   platform: "node",

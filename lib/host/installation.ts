@@ -3,7 +3,7 @@ import { join } from "node:path";
 import { findUpward } from "./project";
 
 /** This code runs both bundled in `dist` and, under test, from `lib/host`. */
-function packageRoot(): string {
+export function packageRoot(): string {
   return findUpward(__dirname, "package.json") ?? __dirname;
 }
 

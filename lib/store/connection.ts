@@ -10,11 +10,12 @@ import {
 } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
-import Sqlite from "better-sqlite3";
+import type Sqlite from "better-sqlite3";
 import { SmileyError, codeOf } from "../model/errors";
 import { explainFailure, foreignFile } from "./failures";
 import { APPLICATION_ID, MIGRATIONS } from "./schema";
 import { copyWithLog, hasUnmergedLog, mayBeOpen } from "./side-files";
+import { openSqlite } from "./sqlite";
 
 /** Long enough to wait out another process that imports or deletes a very large run. */
 const LOCK_WAIT_MS = 120_000;
@@ -105,7 +106,7 @@ function openOrCopy(file: string, create: boolean, migrations: readonly string[]
   try {
     // They would be as read-only as the file, or ours, and so lock out its next writer.
     if (!mayBeOpen(file)) accessSync(file, constants.W_OK);
-    const sqlite = upToDate(new Sqlite(file, { timeout: LOCK_WAIT_MS }), file, migrations);
+    const sqlite = upToDate(openSqlite(file, { timeout: LOCK_WAIT_MS }), file, migrations);
     // The spool is dropped, or a sender acknowledged, after a commit: it must outlast a power cut.
     // On macOS a plain fsync leaves the data in the drive's cache.
     sqlite.exec("PRAGMA synchronous = FULL; PRAGMA fullfsync = ON");
@@ -119,7 +120,7 @@ function openOrCopy(file: string, create: boolean, migrations: readonly string[]
     if (create || !noSideFile || (mayBeOpen(file) && hasUnmergedLog(file))) throw error;
     const fits = !hasUnmergedLog(file) && statSync(file).size <= LARGEST_COPY_IN_MEMORY;
     const copy = fits
-      ? upToDate(new Sqlite(readFileSync(file).fill(1, ...JOURNAL_MODE_BYTES)), file, migrations)
+      ? upToDate(openSqlite(readFileSync(file).fill(1, ...JOURNAL_MODE_BYTES)), file, migrations)
       : copyOnDisk(file, migrations);
     copy.pragma("query_only = ON");
     return copy;
@@ -132,7 +133,7 @@ function copyOnDisk(file: string, migrations: readonly string[]): Sqlite.Databas
   let copy: Sqlite.Database | undefined;
   try {
     copyWithLog(file, join(folder, "copy.db"));
-    copy = upToDate(new Sqlite(join(folder, "copy.db")), file, migrations);
+    copy = upToDate(openSqlite(join(folder, "copy.db")), file, migrations);
     return copy.exec("PRAGMA journal_mode = DELETE");
   } finally {
     // An open file outlives its name, except on Windows.

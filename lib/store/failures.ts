@@ -30,7 +30,5 @@ function causeOf(code: string, file: string): string | null {
     return `${file} is locked by another program. Close that program's transaction and try again.`;
   if (code.startsWith("SQLITE_CORRUPT"))
     return `${file} is damaged or cut short. Restore a copy, or rescue what is left with .recover in sqlite3.`;
-  if (code === "ERR_DLOPEN_FAILED")
-    return `SQLite's addon was built for another version of Node than ${process.version}. Run: npm rebuild better-sqlite3`;
   return null;
 }

@@ -1,7 +1,7 @@
-import Sqlite from "better-sqlite3";
 import { SmileyError, codeOf } from "../model/errors";
 import { APPLICATION_ID, MIGRATIONS } from "./schema";
 import { copyWithLog, mayBeOpen } from "./side-files";
+import { openSqlite } from "./sqlite";
 
 interface SchemaRow {
   type: string;
@@ -15,7 +15,7 @@ const SCHEMA = "SELECT type, name, sql FROM sqlite_schema WHERE name NOT LIKE 's
 export async function copyLiveDatabase(file: string, copy: string): Promise<void> {
   // SQLite would make an index beside it, and a reader cannot remove that.
   if (!mayBeOpen(file)) return copyWithLog(file, copy);
-  const sqlite = new Sqlite(file, { readonly: true });
+  const sqlite = openSqlite(file, { readonly: true });
   try {
     await sqlite.backup(copy, { progress: () => 2 ** 31 - 1 });
   } finally {
@@ -25,7 +25,7 @@ export async function copyLiveDatabase(file: string, copy: string): Promise<void
 
 /** Takes a closed database out of write-ahead mode. Its header then shows that the one file is all of it. */
 export function sealDatabase(file: string): void {
-  new Sqlite(file).exec("PRAGMA journal_mode = DELETE").close();
+  openSqlite(file).exec("PRAGMA journal_mode = DELETE").close();
 }
 
 /**
@@ -33,7 +33,7 @@ export function sealDatabase(file: string): void {
  * views and triggers that run when it is read or upgraded, so its tables must be exactly ours and the rest goes.
  */
 export function disarmDatabase(copy: string): void {
-  const sqlite = new Sqlite(copy);
+  const sqlite = openSqlite(copy);
   try {
     sqlite.exec("PRAGMA trusted_schema = OFF; PRAGMA cell_size_check = ON; PRAGMA synchronous = OFF");
     if (sqlite.pragma("application_id", { simple: true }) !== APPLICATION_ID)
@@ -62,7 +62,7 @@ export function disarmDatabase(copy: string): void {
 }
 
 function schemaAt(version: number): SchemaRow[] {
-  const sqlite = new Sqlite(":memory:");
+  const sqlite = openSqlite(":memory:");
   try {
     for (const step of MIGRATIONS.slice(0, Math.max(version, 0))) sqlite.exec(step);
     return sqlite.prepare(SCHEMA).all() as SchemaRow[];

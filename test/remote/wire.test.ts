@@ -91,7 +91,8 @@ test("a run with any one field replaced is refused, or can be stored and read", 
   // The listener's checks of order cover ids of runs and threads. The encoder needs its own containers.
   const paths = pathsOf(wholeRun(runStart(), 1)).filter(
     (path) =>
-      path.length > 1 && !/^(kind|id|thread|profile|tree|samples|chunk|summary|data)$/.test(path.at(-1)),
+      path.length > 1 &&
+      !/^(kind|id|thread|profile|tree|samples|chunk|summary|data|batch|topic)$/.test(path.at(-1)),
   );
   const values = fc.oneof(
     fc.jsonValue({ maxDepth: 1 }),

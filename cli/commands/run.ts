@@ -30,7 +30,7 @@ Modes:
   full    plus every event, up to --trace-limit`;
 
 /** Even `--quiet` does not hide these. */
-const LOSSES = new Set(["disk-full", "agent-failed", "damaged-spool"]);
+const LOSSES = new Set(["disk-full", "agent-failed", "damaged-spool", "load-failed", "empty-window"]);
 
 export function define(command: Command, io: Io): void {
   command
@@ -51,6 +51,7 @@ export function define(command: Command, io: Io): void {
     "smiley run --label before --repeat 10 app.js",
     "smiley run -- node --max-old-space-size=4096 app.js",
     "smiley run -- npm test",
+    "smiley run --load 'autocannon -d 10 localhost:$PORT' --after 2s server.js",
   ]);
 }
 
@@ -67,11 +68,18 @@ async function run(command: Command, io: Io, words: string[]): Promise<void> {
   // A mistake should not leave a new database behind.
   checkOptions(options);
   programOf(options, io.cwd);
-  const { outcome, interruptedBy, isLast } = await withDatabase(command, io, { create: true }, (database) =>
-    recordSeries(command, io, database, options),
+  const { outcome, interruptedBy, isLast, loadFailure } = await withDatabase(
+    command,
+    io,
+    { create: true },
+    (database) => recordSeries(command, io, database, options),
   );
   const misplaced = command.opts<Flags>().quiet ? null : misplacedOption(words);
   if (misplaced !== null) warn(io, misplaced);
+  if (loadFailure !== undefined && interruptedBy === null) {
+    io.exitCode = loadFailure.exitCode;
+    return;
+  }
   const signal = outcome.signal ?? (outcome.status === "ok" && !isLast ? interruptedBy : null);
   if (signal === null) io.exitCode = outcome.exitCode ?? EXIT.failure;
   else endBySignal(signal as NodeJS.Signals, io);
@@ -94,8 +102,9 @@ async function recordSeries(
         const remedy = "Record with a --database that the program leaves alone.";
         throw new SmileyError(`${database.file} was deleted during the run. ${remedy}`, "failure");
       }
-      const { id, outcome, notes, interruptedBy } = recording;
-      const stops = done === repeat || outcome.status !== "ok" || interruptedBy !== null;
+      const { id, outcome, notes, interruptedBy, loadFailure } = recording;
+      const stops =
+        done === repeat || outcome.status !== "ok" || interruptedBy !== null || loadFailure !== undefined;
       if (repeat > 1 && !quiet) io.stderr.write(`Recorded ${shortId(id)}, run ${done} of ${repeat}.\n`);
       if (stops && !quiet && destination === null)
         (await import("../summary")).printRunSummary(io, database, id);

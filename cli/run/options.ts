@@ -4,7 +4,7 @@ import { ENGINES } from "../../lib/spool/settings";
 import { DEFAULT_VALUE_OPTIONS } from "../../lib/model/trace-format";
 import { DEFAULT_INTERVAL, RANGES } from "../../lib/record/check-options";
 import type { RecordingOptions } from "../../lib/record/options";
-import { collect, wholeNumber } from "../options";
+import { collect, duration, wholeNumber } from "../options";
 
 /** Adds the options for sampling, and for what is counted. */
 export function withRecordingOptions(command: Command): Command {
@@ -17,6 +17,14 @@ export function withRecordingOptions(command: Command): Command {
       DEFAULT_INTERVAL,
     )
     .addOption(new Option("--engine <engine>", "the sampler").choices(ENGINES).default("auto"))
+    .optionsGroup("When to record (default: the whole run):")
+    .option(
+      "--load <command>",
+      "once the program listens, run this with $PORT set, record meanwhile, then end the program",
+    )
+    .option("--listen-timeout <time>", "how long the program has to start listening (default: 30s)", duration)
+    .option("--after <time>", "only from this long after the start of the program or the load", duration)
+    .option("--for <time>", "only for this long; the program runs on", duration)
     .optionsGroup("What is counted and traced (default: all outside node_modules):")
     .option("--include <glob>", "only your files that match; may be repeated", collect)
     .option("--exclude <glob>", "not files that match; may be repeated", collect)
@@ -80,5 +88,9 @@ export function recordingOptionsOf(command: Command): RecordingOptions {
     valueWidth: flags.valueWidth,
     valueLength: flags.valueLength,
     redact: flags.redact,
+    load: flags.load,
+    listenTimeout: flags.listenTimeout,
+    after: flags.after,
+    for: flags.for,
   };
 }

@@ -1,7 +1,8 @@
 import { isMainThread, threadId } from "node:worker_threads";
 import type { RunError } from "../model/run";
-import { notify, store } from "../host/originals";
+import { load, notify, store } from "../host/originals";
 import type { AgentSettings } from "../spool/settings";
+import { STAGE, stageNow } from "../spool/window";
 import { Collectors } from "./collectors";
 import type { EndingListener } from "./endings";
 import type { ThreadIdentity } from "./identity";
@@ -11,6 +12,8 @@ import {
   FLUSH_BINDING,
   MAIN_SLOT,
   PROCESS_SLOT,
+  WINDOW_SEEN_SLOT,
+  WINDOW_SLOT,
   WORKER,
   declareBinding,
   isEnding,
@@ -19,6 +22,7 @@ import {
 } from "./threads/board";
 import { allowCalls, barCalls } from "./threads/call-main";
 import { dismissKillers } from "./threads/last-words";
+import { announcePorts } from "./threads/window";
 import { Workers } from "./threads/workers";
 import { descend } from "./stack-room";
 
@@ -39,12 +43,14 @@ export class ThreadRecorder implements EndingListener {
   private readonly workers: Workers;
   private flushing = false;
   private exited = false;
+  private hasSurvived = false;
+  private stage: number = STAGE.before;
   /** A worker is told its script after its preloads. A flush before that would name the thread wrongly. */
   private booting = !isMainThread;
 
   constructor(
     private readonly folder: string,
-    settings: AgentSettings,
+    private readonly settings: AgentSettings,
     identity: ThreadIdentity,
     private readonly board: Int32Array,
   ) {
@@ -60,11 +66,12 @@ export class ThreadRecorder implements EndingListener {
     else store(this.board, ANY_WORKER_SLOT, 1);
     this.answer(WORKER.recording);
     if (this.booting) process.nextTick(() => (this.booting = false));
-    this.collectors.start();
+    if (this.settings.window?.followsLoad) announcePorts(this.folder);
+    this.enter(stageNow(this.folder, this.settings));
   }
 
   exiting(): void {
-    if (this.exited) return this.guarded(() => this.collectors.stop());
+    if (this.exited) return this.stopCollecting();
     this.exited = true;
     this.halt();
     this.answer(WORKER.absent);
@@ -77,7 +84,8 @@ export class ThreadRecorder implements EndingListener {
 
   survivedSignal(): void {
     if (this.exited) return;
-    this.guarded(() => this.collectors.revive());
+    this.hasSurvived = true;
+    if (this.stage === STAGE.open) this.guarded(() => this.collectors.revive());
     allowCalls(this.board);
   }
 
@@ -97,14 +105,35 @@ export class ThreadRecorder implements EndingListener {
     if (!this.booting && !this.collectors.spool.busy && hasStackRoom()) {
       this.guarded(() => {
         if (isMainThread) this.workers.askAll();
-        this.collectors.flush(isEnding(this.board, threadId));
+        const stage = load(this.board, WINDOW_SLOT);
+        if (stage > this.stage || this.stage === STAGE.before) this.enter(stage);
+        else if (this.stage === STAGE.open) this.collectors.flush(isEnding(this.board, threadId));
       });
     }
     this.answer(WORKER.recording);
   }
 
+  /** Acts on a stage of the recorded window. Without one, a run is open from its start. */
+  private enter(stage: number): void {
+    const { collectors } = this;
+    if (stage === STAGE.closed) {
+      if (this.stage === STAGE.open) collectors.stop();
+      collectors.retire();
+    } else if (this.hasSurvived) {
+      if (stage === STAGE.open) collectors.revive();
+    } else if (stage === STAGE.open) collectors.start();
+    else collectors.standBy();
+    this.stage = stage;
+    if (isMainThread) store(this.board, WINDOW_SEEN_SLOT, stage);
+  }
+
+  private stopCollecting(): void {
+    const { collectors, stage } = this;
+    this.guarded(() => (stage === STAGE.open ? collectors.stop() : collectors.retire()));
+  }
+
   private halt(): void {
-    this.guarded(() => this.collectors.stop());
+    this.stopCollecting();
     if (!isMainThread) return;
     this.guarded(() => whileEnding(this.board, ALL_THREADS, () => this.workers.flushAll()));
     barCalls(this.board);

@@ -4,6 +4,7 @@ import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { ADVISED_RUNS } from "../analysis/compare/types";
 import { newRunId } from "../host/identity";
+import { runShell } from "../host/shell";
 import { SmileyError } from "../model/errors";
 import type { RunSink } from "../model/sink";
 import type { RunId } from "../model/units";
@@ -16,7 +17,7 @@ import {
 import type { RecordingOptions } from "../record/options";
 import type { Database } from "../store/database";
 import { shareDependencies } from "./dependencies";
-import { programOf, runShell, withLog } from "./shell";
+import { programOf, withLog } from "./shell";
 import { Worktree, outsideGitHooks } from "./worktree";
 import { record } from "../api/record";
 
@@ -139,7 +140,7 @@ async function prepare(
   if (setup === undefined) return shareDependencies(worktree);
 
   announce("setup");
-  const { result: succeeded, tail } = await withLog(log, (output) =>
+  const { result: exit, tail } = await withLog(log, (output) =>
     runShell(setup, {
       cwd: worktree.cwd,
       env: { ...env, SMILEY_HEAD: headFolder },
@@ -148,7 +149,8 @@ async function prepare(
     }),
   );
   signal?.throwIfAborted();
-  if (!succeeded) throw new SmileyError(`The setup command failed in ${worktree.revision}: ${setup}${tail}`);
+  if (exit.exitCode !== 0)
+    throw new SmileyError(`The setup command failed in ${worktree.revision}: ${setup}${tail}`);
 }
 
 async function recordOnce(

@@ -1,4 +1,3 @@
-import { type StdioOptions, spawn } from "node:child_process";
 import { closeSync, fstatSync, openSync, readSync } from "node:fs";
 import { SmileyError } from "../model/errors";
 
@@ -36,28 +35,4 @@ export async function withLog<Result>(
   } finally {
     closeSync(descriptor);
   }
-}
-
-export interface ShellOptions {
-  cwd: string;
-  env: NodeJS.ProcessEnv;
-  stdio: StdioOptions;
-  signal?: AbortSignal;
-}
-
-/** Resolves with whether the command succeeded. Aborting ends it and all that it started. */
-export function runShell(line: string, { signal, ...options }: ShellOptions): Promise<boolean> {
-  signal?.throwIfAborted();
-  const child = spawn(line, { ...options, shell: true, detached: !WINDOWS });
-  const stop = (): void => {
-    try {
-      process.kill(WINDOWS ? child.pid! : -child.pid!, "SIGKILL");
-    } catch {
-      // It has just ended by itself.
-    }
-  };
-  signal?.addEventListener("abort", stop);
-  return new Promise<boolean>((resolve, reject) => {
-    child.on("error", reject).on("exit", (code) => resolve(code === 0));
-  }).finally(() => signal?.removeEventListener("abort", stop));
 }

@@ -37,6 +37,13 @@ export function checkOptions(options: RecordingOptions): void {
     if (!Number.isInteger(value) || value < least || value > most)
       refuse(name, `a whole number from ${least} to ${most}`);
   }
+  if (options.load !== undefined && (typeof options.load !== "string" || options.load.trim() === ""))
+    refuse("load", "a command line");
+  for (const name of ["after", "for", "listenTimeout"] as const) {
+    const value = options[name] ?? 1;
+    if (!Number.isFinite(value) || value < 0 || (value === 0 && name !== "after"))
+      refuse(name, "a time above zero");
+  }
   for (const name of LISTS) {
     const value: unknown = options[name] ?? [];
     if (!Array.isArray(value) || value.some((item) => typeof item !== "string"))

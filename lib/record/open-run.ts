@@ -14,6 +14,7 @@ import { DEFAULT_INTERVAL } from "./check-options";
 import type { GitState } from "./git";
 import type { RecordingOptions } from "./options";
 import type { OpenRun, Subject } from "./sources/source";
+import { windowSettings } from "./window";
 
 /** Where a recording goes. */
 export interface Target {
@@ -25,7 +26,7 @@ export interface Target {
 
 export function openRun(
   options: RecordingOptions,
-  { command, cwd, typescript, skipLaunchers, ownFiles }: Subject,
+  { command, cwd, typescript, skipLaunchers, ownFiles, cpuTime }: Subject,
   git: GitState,
   target: Target,
 ): OpenRun {
@@ -60,6 +61,8 @@ export function openRun(
         valueLength: options.valueLength,
         redact: options.redact ?? true,
       },
+      window: windowSettings(options),
+      cpuTime,
       typescript,
       skipLaunchers,
       ownFiles,

@@ -1,6 +1,6 @@
 import type { Engine } from "../spool/settings";
 import type { Mode, RunNote, RunOutcome } from "../model/run";
-import type { Microseconds, RunId } from "../model/units";
+import type { Microseconds, Milliseconds, RunId } from "../model/units";
 
 /** What to run and what to record of it. */
 export interface RecordingOptions {
@@ -35,6 +35,17 @@ export interface RecordingOptions {
   valueLength?: number;
   /** Mask values that are named like secrets. Default: true. */
   redact?: boolean;
+  /**
+   * A command line. It runs once the program listens, with `$PORT` set, and is not recorded itself. The program
+   * is recorded only meanwhile, and then ended.
+   */
+  load?: string;
+  /** How long the program has to start listening, under `load`. Default: 30 s. */
+  listenTimeout?: Milliseconds;
+  /** Records only from this long after the start of the program, or of the load. */
+  after?: Milliseconds;
+  /** Records only for this long. The program runs on. */
+  for?: Milliseconds;
   /** Outlive the signals that would end this process, and see that each reaches the program once. */
   forwardSignals?: boolean;
   /** Sends the program SIGTERM when aborted. The run is still stored. */
@@ -43,10 +54,18 @@ export interface RecordingOptions {
 
 export type StdioChoice = "inherit" | "ignore" | number;
 
+export interface LoadFailure {
+  message: string;
+  /** The load's own, if it ran and failed. */
+  exitCode: number;
+}
+
 export interface Recording {
   id: RunId;
   outcome: RunOutcome;
   notes: RunNote[];
+  /** Set if the `load` failed, or could not run to its end. */
+  loadFailure?: LoadFailure;
   /** Under `forwardSignals`, the last signal that this process got. A series of runs should stop on it. */
   interruptedBy: NodeJS.Signals | null;
 }

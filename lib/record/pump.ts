@@ -9,6 +9,7 @@ import type { SpoolFolder } from "../spool/folder";
 import { SpoolReader } from "../spool/reader";
 import { ThreadTranslator } from "./thread-translator";
 import { unmatchedRules } from "./unmatched-rules";
+import { windowNotes } from "./window";
 
 const FULL_DISK = new Set(["ENOSPC", "EDQUOT", "EFBIG"]);
 
@@ -80,7 +81,9 @@ export class Pump {
     return this.threads.get("main")?.error ?? failed?.error ?? null;
   }
 
-  private *closingNotes({ status }: RunOutcome): Generator<RunNote> {
+  private *closingNotes(outcome: RunOutcome): Generator<RunNote> {
+    const { status } = outcome;
+    yield* windowNotes(this.spool, this.settings, outcome);
     yield* this.spool.notes();
     const trouble = this.spool.trouble();
     const main = this.threads.get("main")?.info;

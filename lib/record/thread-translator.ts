@@ -11,6 +11,7 @@ import type { FrameHeader, SliceHeader, SpooledPlace } from "../spool/layout";
 import type { AgentSettings } from "../spool/settings";
 import type { Scripts } from "../symbols/scripts";
 import { ThreadSymbols } from "../symbols/thread-symbols";
+import { shrinkToCpuTime } from "./cpu-time";
 
 /** Turns one thread's frames into records. */
 export class ThreadTranslator {
@@ -132,6 +133,7 @@ export class ThreadTranslator {
       describe: this.symbols.describe,
       locateLine: this.symbols.locateLine,
     });
+    if (header.cpu !== undefined) shrinkToCpuTime(profile, header.cpu);
     this.reached = Math.max(this.reached, header.end);
     this.emit({ kind: "slice", thread: this.thread, seq: header.seq, profile });
   }

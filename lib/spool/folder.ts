@@ -1,4 +1,5 @@
 import {
+  appendFileSync,
   existsSync,
   mkdirSync,
   readFileSync,
@@ -11,7 +12,7 @@ import {
 } from "node:fs";
 import { dirname, join } from "node:path";
 import { writeWhole } from "../host/write-whole";
-import { type AgentSettings, SETTINGS_FILE } from "./settings";
+import { type AgentSettings, SETTINGS_FILE, type Window } from "./settings";
 import { NOTES_FILE, TROUBLE_BYTES, TROUBLE_FILE } from "./layout";
 import { codeOf } from "../model/errors";
 import type { RunNote, RunOutcome, RunStart } from "../model/run";
@@ -22,6 +23,7 @@ import { NOBODY, isOwnerAlive, ownToken } from "./owner";
 interface Papers {
   "run.json": RunStart;
   [SETTINGS_FILE]: AgentSettings;
+  "window.json": Window;
   /** Present once the program has ended. */
   "outcome.json": RunOutcome;
 }
@@ -112,6 +114,14 @@ export class SpoolFolder {
         return [];
       }
     });
+  }
+
+  addNote(note: RunNote): void {
+    try {
+      appendFileSync(join(this.path, NOTES_FILE), `${JSON.stringify(note)}\n`);
+    } catch {
+      // `trouble` reports a spool that is full or gone.
+    }
   }
 
   /** Shows other machines that the owner lives. */

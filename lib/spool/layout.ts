@@ -27,6 +27,8 @@ export interface SliceHeader {
   /** From the start of the run. */
   start: Microseconds;
   end: Microseconds;
+  /** What the thread got of a core meanwhile, if the settings ask for `cpuTime`. */
+  cpu?: Microseconds;
   frames: SpooledFrame[];
   nodes: number;
   ticks: number;

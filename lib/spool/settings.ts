@@ -34,6 +34,17 @@ export interface TraceSettings {
   redact: boolean;
 }
 
+/** The stretch of a run that is recorded, from its start. Null while an edge is not known, or never comes. */
+export interface Window {
+  opens: Microseconds | null;
+  closes: Microseconds | null;
+}
+
+export interface WindowSettings extends Window {
+  /** The recorder sets the edges in a file of the spool, as a load starts and ends. */
+  followsLoad: boolean;
+}
+
 /** What the recorder tells every thread of the program. */
 export interface AgentSettings {
   mode: Mode;
@@ -50,6 +61,10 @@ export interface AgentSettings {
   build: string;
   rules: IncludeRules;
   trace: TraceSettings;
+  /** Without one, the whole run is recorded. */
+  window?: WindowSettings;
+  /** Whether busy samples are shortened to the CPU time that their thread got. */
+  cpuTime?: boolean;
   /** Whether smiley compiles TypeScript, rather than leaving it to Node or the program's own loader. */
   typescript: boolean;
   /** Whether package managers that only start a script are passed over. */

@@ -42,6 +42,14 @@ export class Collectors {
     this.runtime = context.runtime;
   }
 
+  standBy(): void {
+    this.each((collector) => collector.standBy?.());
+  }
+
+  retire(): void {
+    this.each((collector) => collector.retire?.());
+  }
+
   /** The sampler goes last, so that it does not see the others start. */
   start(): void {
     this.each((collector) => collector.start(), true);

@@ -10,6 +10,7 @@ export class Probing implements Collector {
   private readonly runtime: ProbeRuntime;
   private readonly spool: SpoolWriter;
   private seq = 0;
+  private isPaused = false;
 
   constructor(context: CollectorContext) {
     const { settings, spool } = context;
@@ -20,8 +21,22 @@ export class Probing implements Collector {
     });
   }
 
-  /** Probes are part of the code, and so always on. */
-  start(): void {}
+  standBy(): void {
+    // runtime.pause
+    this.isPaused = true;
+  }
+
+  /** Probes are part of the code, and so count from the start. */
+  start(): void {
+    if (!this.isPaused) return;
+    // runtime.resume
+    this.runtime.drainCounts();
+    this.isPaused = false;
+  }
+
+  retire(): void {
+    this.standBy();
+  }
 
   stop(): void {
     this.flush();

@@ -1,5 +1,6 @@
 import type { Microseconds } from "../../model/units";
 import { monotonicTime } from "../../host/originals";
+import { threadClock } from "../../host/thread-clock";
 import type { AgentSettings } from "../../spool/settings";
 import type { SpoolWriter } from "../../spool/writer";
 import type { Collector } from "../collectors/collector";
@@ -18,6 +19,9 @@ export class Sampler implements Collector {
   private saidLate = false;
   /** When the open slice started. */
   private since: Microseconds | null = null;
+  /** The thread's CPU time at that moment, where the settings ask for it. */
+  private cpuSince: Microseconds = 0;
+  private isStandingBy = false;
   private readonly titlePrefix = `smiley ${monotonicTime()} `;
 
   constructor(
@@ -32,30 +36,43 @@ export class Sampler implements Collector {
     return this.engine.name;
   }
 
+  /** Code that V8 optimises with no profiler running has its inlined callees charged to the caller. */
+  standBy(): void {
+    this.start();
+    this.isStandingBy = true;
+  }
+
   start(): void {
-    this.engine.start(this.titlePrefix + this.seq);
-    this.since = monotonicTime();
+    if (this.isStandingBy) {
+      this.flush(true, 0);
+      this.isStandingBy = false;
+    } else this.openSlice();
   }
 
   /** Ends the open slice, having started the next. Without overlap, only if the thread is about to be ended. */
-  flush(isEnding: boolean): void {
-    const { since } = this;
-    if (since === null || monotonicTime() - since < SHORTEST_CUT) return;
+  flush(isEnding: boolean, shortest = SHORTEST_CUT): void {
+    const { since, cpuSince } = this;
+    if (since === null || monotonicTime() - since < shortest) return;
     if (!this.engine.overlaps) {
       if (!isEnding) return this.sayLate();
       this.stop();
-      return this.start();
+      return this.openSlice();
     }
     const seq = this.seq++;
-    this.start();
-    this.spoolSlice(seq, since, this.since!);
+    this.openSlice();
+    this.spoolSlice(seq, since, this.since!, this.cpuSince - cpuSince);
   }
 
   stop(): void {
     const { since } = this;
     if (since === null) return;
     this.since = null;
-    this.spoolSlice(this.seq++, since, monotonicTime());
+    this.spoolSlice(this.seq++, since, monotonicTime(), this.cpuNow() - this.cpuSince);
+  }
+
+  retire(): void {
+    this.stop();
+    this.isStandingBy = false;
   }
 
   close(): void {
@@ -68,15 +85,27 @@ export class Sampler implements Collector {
     this.start();
   }
 
+  private openSlice(): void {
+    this.engine.start(this.titlePrefix + this.seq);
+    this.since = monotonicTime();
+    this.cpuSince = this.cpuNow();
+  }
+
+  private cpuNow(): Microseconds {
+    return (this.settings.cpuTime ? threadClock()?.cpu : null) ?? 0;
+  }
+
   private sayLate(): void {
     if (!this.saidLate) this.spool.write({ kind: "late-samples" });
     this.saidLate = true;
   }
 
-  private spoolSlice(seq: number, start: Microseconds, end: Microseconds): void {
+  private spoolSlice(seq: number, start: Microseconds, end: Microseconds, cpu: Microseconds): void {
     const builder = new SliceBuilder();
     this.engine.stop(this.titlePrefix + seq, builder);
+    if (this.isStandingBy) return;
     const { header, body } = builder.finish(seq, start, end, this.settings.zero);
+    if (cpu > 0) header.cpu = cpu;
     this.spool.write(header, body);
   }
 }

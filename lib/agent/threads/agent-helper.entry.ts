@@ -8,6 +8,7 @@ import { answerKillers } from "./last-words";
 import { serveRequests } from "./requests";
 import type { HelperData } from "./start-helper";
 import type { InterruptRequest } from "./workers";
+import { keepWindow } from "./window";
 
 /** The first comes early, so that a program that is killed young still leaves something. */
 const FIRST_FLUSH_MS = 250;
@@ -22,6 +23,7 @@ function askForFlush(): void {
 
 setTimeout(askForFlush, FIRST_FLUSH_MS);
 answerKillers(spool, board);
+keepWindow(spool, settings, board);
 
 let workshop: Workshop | undefined;
 serveRequests(board, async (request: HelperRequest | InterruptRequest) => {

@@ -18,9 +18,12 @@ export const LOADER_SLOT = 3;
 export const ANY_WORKER_SLOT = 4;
 /** While threads flush because they are about to be ended: a worker's id, or `ALL_THREADS`. Otherwise 0. */
 const ENDING_SLOT = 5;
+/** The `STAGE` of the recorded window, and the one that the main thread has acted on. */
+export const WINDOW_SLOT = 6;
+export const WINDOW_SEEN_SLOT = 7;
 /** One of `WORKER`, for the main thread. */
-export const MAIN_SLOT = 6;
-const FIRST_WORKER_SLOT = 7;
+export const MAIN_SLOT = 8;
+const FIRST_WORKER_SLOT = 9;
 
 export const ALL_THREADS = -1;
 

@@ -98,7 +98,7 @@ export function expectKillers(spool: string): void {
   }
 }
 
-function flushEveryThread(board: Int32Array): void {
+export function flushEveryThread(board: Int32Array): void {
   compareExchange(board, MAIN_SLOT, WORKER.recording, WORKER.asked);
   callMainThread(board);
   // The main thread asks the workers, whose slots follow its own.

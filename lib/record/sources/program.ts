@@ -5,6 +5,7 @@ import { createRequire } from "node:module";
 import { basename, resolve } from "node:path";
 import { SPOOL_VARIABLE } from "../../spool/settings";
 import { distFile } from "../../host/installation";
+import type { Exit } from "../../host/shell";
 import { SmileyError, codeOf, messageOf } from "../../model/errors";
 import { TYPESCRIPT_PATH } from "../../model/typescript-path";
 import type { RecordingOptions } from "../options";
@@ -81,11 +82,6 @@ export function environmentWithAgent(env: NodeJS.ProcessEnv, spool: string): Nod
   const preload = `--require "${distFile("agent.js").replace(/["\\]/g, "\\$&")}"`;
   const others = env.NODE_OPTIONS?.replace(preload, "").trim();
   return { ...env, NODE_OPTIONS: others ? `${preload} ${others}` : preload, [SPOOL_VARIABLE]: spool };
-}
-
-export interface Exit {
-  exitCode: number | null;
-  signal: NodeJS.Signals | null;
 }
 
 export async function startProgram(

@@ -3,7 +3,10 @@ import type { SpoolFolder } from "../../spool/folder";
 import type { AgentSettings } from "../../spool/settings";
 
 /** What a run is of. */
-export interface Subject extends Pick<AgentSettings, "typescript" | "skipLaunchers" | "ownFiles"> {
+export interface Subject extends Pick<
+  AgentSettings,
+  "typescript" | "skipLaunchers" | "ownFiles" | "cpuTime"
+> {
   /** As the run shows it. */
   command: string[];
   cwd: string;

@@ -4,29 +4,52 @@ import { terminateTree } from "../../host/process-tree";
 import { SmileyError } from "../../model/errors";
 import { checkOptions } from "../check-options";
 import type { Target } from "../open-run";
-import type { Recording, RecordingOptions } from "../options";
+import type { LoadFailure, Recording, RecordingOptions } from "../options";
 import { recordFrom } from "../recorder";
+import { driveLoad } from "./load";
 import { environmentWithAgent, programOf, startProgram } from "./program";
 import { SignalRelay } from "./signals";
 import type { Ending, RunSource } from "./source";
 
+/** How an experiment has a program started. */
+export interface Launch {
+  /** A command that starts the program, such as `taskset -c 1`. The run does not show it. */
+  prefix?: string[];
+  cpuTime?: boolean;
+  /** Awaited when nothing is left to do but start the program. */
+  beforeStart?(): Promise<void>;
+  onExit?(): void;
+}
+
 /** Starts a program with the agent in every Node process under it. */
-export async function recordProgram(options: RecordingOptions, target: Target): Promise<Recording> {
+export async function recordProgram(
+  options: RecordingOptions,
+  target: Target,
+  { prefix = [], cpuTime, beforeStart, onExit }: Launch = {},
+): Promise<Recording> {
   checkOptions(options);
   const program = programOf(options, workingFolder(options));
+  const [file, ...args] = [...prefix, program.file, ...program.args];
   let relay: SignalRelay | undefined;
+  let loadFailure: LoadFailure | undefined;
   const source: RunSource = {
-    subject: program,
-    async begin({ spool }) {
+    subject: { ...program, cpuTime },
+    async begin(open) {
+      await beforeStart?.();
       options.signal?.throwIfAborted();
       if (options.forwardSignals) relay = new SignalRelay();
-      const env = environmentWithAgent(options.env ?? process.env, spool.path);
-      const { child, exit } = await startProgram(program, options, env);
+      const env = environmentWithAgent(options.env ?? process.env, open.spool.path);
+      const { child, exit } = await startProgram({ ...program, file, args }, options, env);
       const stop = (): void => terminateTree(child);
       relay?.attach(child);
       options.signal?.addEventListener("abort", stop);
-      const ended = exit.then(({ exitCode, signal }): Ending => {
+      const load = options.load === undefined ? null : driveLoad({ child, exit }, open, options);
+      const ended = exit.then(async ({ exitCode, signal }): Promise<Ending> => {
+        onExit?.();
         options.signal?.removeEventListener("abort", stop);
+        const loaded = await load;
+        loadFailure = loaded?.failure ?? undefined;
+        if (loaded?.outlivedLoad) return { status: "ok", exitCode: 0, signal: null, error: null };
         const status = signal !== null ? "killed" : exitCode === 0 ? "ok" : "failed";
         return { status, exitCode, signal, error: null };
       });
@@ -34,7 +57,8 @@ export async function recordProgram(options: RecordingOptions, target: Target): 
     },
   };
   try {
-    return { ...(await recordFrom(source, options, target)), interruptedBy: relay?.received ?? null };
+    const recording = await recordFrom(source, options, target);
+    return { ...recording, ...(loadFailure && { loadFailure }), interruptedBy: relay?.received ?? null };
   } finally {
     relay?.close();
   }

@@ -22,7 +22,7 @@ describe("compare", () => {
     for (const format of ["table", "markdown"]) {
       const { stdout } = await folder.smiley("compare", "before", "after", "--format", format);
       expect(stdout).toContain("Busy time 200 ms → 200 ms");
-      expect(stdout).toContain("That leaves out (smiley), which stats counts as busy: 10.0 ms → 20.0 ms.");
+      expect(stdout).toContain("That leaves out (smiley): 10.0 ms → 20.0 ms.");
     }
   });
 
@@ -60,7 +60,7 @@ describe("compare", () => {
     expect(overall.interval[1]).toBeGreaterThan(overall.ratio);
     expect(base.runs).toHaveLength(5);
     expect(functions).toHaveLength(6);
-    expect(functions[0].head).toEqual({ calls: 50, selfMs: 300, totalMs: 300 });
+    expect(functions[0].head).toMatchObject({ calls: 50, selfMs: 300, totalMs: 300 });
   });
 
   test("names stay text in Markdown, the terminal and SVG", async () => {
@@ -109,7 +109,9 @@ describe("history", () => {
     const folder = beforeAndAfter();
     const { stdout } = await folder.smiley("history", "parse");
     expect(stdout).toMatch(/^Self +▃{5}█{5} +98.0 ms to 306 ms$/m);
-    expect(stdout.match(/aaaaaaa|bbbbbbb/g)!.join()).toMatch(/^(aaaaaaa,){5}(bbbbbbb,?){5}$/);
+    expect(stdout).toMatch(/^ {12}\^$/m);
+    expect(stdout).toMatch(/From run \w{8} \(commits aaaaaaa\.\.bbbbbbb\): total 100 ms → 300 ms \(\+200%\)/);
+    expect(stdout.match(/ (aaaaaaa|bbbbbbb) /g)!.map((commit) => commit.trim()).join()).toMatch(/^(aaaaaaa,){5}(bbbbbbb,?){5}$/);
     const { runs, runCount } = await folder.json("history", "parse", "--label", "before", "--limit", "2");
     expect(runCount).toBe(5);
     expect(runs.map(({ selfMs, calls }) => [selfMs, calls])).toEqual([

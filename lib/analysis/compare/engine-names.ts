@@ -4,7 +4,7 @@ import { groupBy } from "./group-by";
 const UNNAMED = /^\((?:anonymous|top level)\)| callback(?: in |$)/;
 
 /** What V8 calls a function whose name smiley read from the source. */
-function engineName(name: string): string {
+export function engineName(name: string): string {
   if (UNNAMED.test(name)) return "";
   const [, accessor = "", path] = /^([gs]et )?(.*)$/s.exec(name)!;
   const parts = path.split(".");

@@ -1,8 +1,9 @@
+import { type Anchor, counterpart } from "../../analysis/compare/counterpart";
+import { engineName } from "../../analysis/compare/engine-names";
 import { groupBy } from "../../analysis/compare/group-by";
-import { matchFunctions } from "../../analysis/compare/match";
 import { inMeasure, sightingsIn } from "../../analysis/measures";
 import { SmileyError } from "../../model/errors";
-import { displayName } from "../../model/function";
+import { type FunctionInfo, displayName } from "../../model/function";
 import {
   type Measure,
   type MeasureName,
@@ -15,6 +16,7 @@ import type { FunctionSighting, RunLibrary, StoredRun } from "../../model/stored
 import type { FunctionIndex } from "../../model/units";
 import { findFunction } from "../find-function";
 import { runJson } from "../run-json";
+import { type HistoryChange, historyChanges } from "./history-changes";
 
 export interface HistoryOptions {
   /** Only runs with this label. */
@@ -41,10 +43,14 @@ export interface FunctionHistory {
   runCount: number;
   /** Oldest first. A run that neither sampled nor counted the function is left out. */
   runs: HistoryPoint[];
+  /** Where the function settled at another level, among `runs`. Oldest first. */
+  changes: HistoryChange[];
 }
 
 /** How far back a place such as `app.js:12` is looked for. */
 const RUNS_SEARCHED = 50;
+/** How many runs before those shown help to tell whether the first of them changed. */
+const RUNS_OF_CONTEXT = 100;
 const PLACE = /.:\d+$/;
 
 /** `reference` is a name or a place, as the newest run that has it knows it. */
@@ -87,41 +93,47 @@ export function historyFrom(
   const info = stored.functions()[fn];
   if (info === undefined) throw new SmileyError(`The run has no function number ${fn}.`, "not-found");
   const { measure } = stored;
-  const seen = library
-    .sightings(info.name)
-    .filter((each) => each.info.name === info.name && samePath(each.info.file, info.file));
-  const namesakes = sightingsIn(library, seen, measure.name);
-  const byRun = [...groupBy(namesakes, ({ run }) => run.id).values()];
-  const { indexes } = matchFunctions(
-    byRun.map((sightings) => ({
-      functions: sightings.map((each) => each.info),
-      identity: () => info,
-      version: () => sightings[0].run.id,
-      edges: () => [],
-      counts: () => sightings.map(({ totals }, index) => ({ fn: index, calls: totals.calls })),
-    })),
-  );
-  const matched = byRun.flatMap((sightings, run) =>
-    sightings.map((sighting, index) => ({ ...sighting, identity: indexes[run][index] })),
-  );
-  const wanted = matched.find(({ run, totals }) => run.id === stored.run.id && totals.fn === fn)?.identity;
-  const points = matched
-    .filter(({ identity, run }) => identity === wanted && (label === undefined || run.label === label))
-    .map((sighting) => pointOf(sighting, measure));
+  const seen = sightingsOf(library, { stored, fn }, label);
+  const sightings = sightingsIn(library, seen, measure.name);
+  const shown = Math.min(limit ?? Infinity, sightings.length);
+  const tested = sightings.slice(-shown - RUNS_OF_CONTEXT);
+  const first = tested.length - shown;
   return {
     measure,
     name: displayName(info),
     file: info.file,
-    runCount: points.length,
-    runs: points.slice(-(limit ?? points.length)),
+    runCount: sightings.length,
+    runs: tested.slice(first).map((sighting) => pointOf(sighting, measure)),
+    changes: historyChanges(library, tested, measure)
+      .filter(({ index }) => index >= first)
+      .map((change) => ({ ...change, index: change.index - first })),
   };
 }
 
-/** A file outside its run's project is known by a longer path. */
-function samePath(a: string | null, b: string | null): boolean {
-  if (a === null || b === null || a === b) return a === b;
-  const [short, long] = a.length < b.length ? [a, b] : [b, a];
-  return long.startsWith("/") && long.endsWith(`/${short}`);
+/** The anchor's function in each run that has it, oldest first. */
+function sightingsOf(library: RunLibrary, anchor: Anchor, label: string | undefined): FunctionSighting[] {
+  const functions = anchor.stored.functions();
+  const info = functions[anchor.fn];
+  const isNamesake = ({ name, file }: FunctionInfo): boolean => name === info.name && file === info.file;
+  const isCopy = (other: FunctionInfo): boolean => isNamesake(other) && other.textHash === info.textHash;
+  // Matching two whole runs is slow, and most functions are told by their name or their text alone.
+  const shortcuts = [
+    ...(info.name === "" ? [] : [isNamesake]),
+    ...(info.textHash === null ? [] : [isCopy]),
+  ].filter((test) => functions.filter(test).length === 1);
+  const seen = [...new Set([info.name, engineName(info.name)])]
+    .flatMap((name) => library.sightings(name))
+    .filter(({ run }) => label === undefined || run.label === label)
+    .sort((a, b) => Date.parse(a.run.startedAt) - Date.parse(b.run.startedAt));
+  return [...groupBy(seen, ({ run }) => run.id)].flatMap(([id, inRun]) => {
+    const candidates = [...new Map(inRun.map((each) => [each.totals.fn, each])).values()];
+    const [certain] = shortcuts
+      .map((test) => candidates.filter((each) => test(each.info)))
+      .filter(({ length }) => length === 1);
+    if (certain !== undefined) return certain;
+    const fn = counterpart(anchor, library.open(id));
+    return candidates.filter(({ totals }) => totals.fn === fn);
+  });
 }
 
 function pointOf({ run, info, totals }: FunctionSighting, measure: Measure): HistoryPoint {

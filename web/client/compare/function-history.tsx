@@ -14,6 +14,8 @@ import { useView } from "../data/use-view";
 import { useWidth } from "../shell/hooks";
 import { runHref, setParams, useRoute } from "../shell/route";
 import "./compare.css";
+import { type HistoryChange, changeText, commitsText } from "../../../lib/query/compare/history-changes";
+import { formatRatio } from "../../../lib/analysis/compare/wording";
 
 const FIGURES: { value: Figure; label: string }[] = [
   { value: "self", label: "Self" },
@@ -22,7 +24,7 @@ const FIGURES: { value: Figure; label: string }[] = [
 ];
 const RUNS_DRAWN = 200;
 const HEIGHT = 170;
-const MARGIN = { top: 12, right: 16, bottom: 26, left: 84 };
+const MARGIN = { top: 20, right: 16, bottom: 26, left: 84 };
 const CHARACTER_WIDTH = 7;
 const LONGEST_CAPTION = 24;
 
@@ -46,16 +48,18 @@ export function FunctionHistory({ fn }: { fn: FunctionIndex }): VNode {
   return (
     <Panel title="History" actions={choice}>
       <Loaded view={view}>
-        {({ runs, runCount }) =>
+        {({ runs, runCount, changes }) =>
           runCount < 2 ? (
             <p class="muted">No other run holds this function yet.</p>
           ) : (
             <>
               <HistoryChart
                 points={runs.filter((run) => run[figure] !== null)}
+                changes={changes.filter((change) => change.figure === figure)}
                 figure={figure}
                 title={label}
               />
+              <Changes runs={runs} changes={changes.filter((change) => change.figure === figure)} />
               <p class="muted">
                 {runs.length < runCount && `The newest ${runs.length} of `}
                 {plural(runCount, "run")}, oldest first, each with all its threads. The ring marks this run,
@@ -66,6 +70,31 @@ export function FunctionHistory({ fn }: { fn: FunctionIndex }): VNode {
         }
       </Loaded>
     </Panel>
+  );
+}
+
+function Changes({ runs, changes }: { runs: HistoryPoint[]; changes: HistoryChange[] }): VNode | null {
+  const measure = useMeasure();
+  const chosen = useRoute().params.measure;
+  if (changes.length === 0) return null;
+  return (
+    <ul class="history-changes" aria-label="Where the level changed">
+      {changes.map((change) => (
+        <li>
+          From run{" "}
+          <a
+            href={runHref(change.run, "function", {
+              fn: runs[change.index].fn,
+              history: change.figure,
+              measure: chosen,
+            })}
+          >
+            {shortId(change.run)}
+          </a>
+          {commitsText(change)}: {changeText(change, measure)}
+        </li>
+      ))}
+    </ul>
   );
 }
 
@@ -87,10 +116,12 @@ function stretches(
 
 function HistoryChart({
   points,
+  changes,
   figure,
   title,
 }: {
   points: HistoryPoint[];
+  changes: HistoryChange[];
   figure: Figure;
   title: string;
 }): VNode {
@@ -127,6 +158,22 @@ function HistoryChart({
                 </text>
               </g>
             ))}
+            {changes.map(({ run, before, after, ratio, commit }) => {
+              const at = x(points.findIndex((point) => point.run.id === run) - 0.5);
+              const text = [
+                ratio === null ? "new" : formatRatio(ratio),
+                commitText({ gitCommit: commit, gitDirty: false }),
+              ].join(" ");
+              const isNearEnd = width - at < (text.length + 2) * CHARACTER_WIDTH;
+              return (
+                <g class={`history-change history-${after > before ? "rise" : "fall"}`}>
+                  <line x1={at} x2={at} y1={0} y2={bottom} />
+                  <text x={isNearEnd ? at - 5 : at + 5} y={9} text-anchor={isNearEnd ? "end" : "start"}>
+                    {text}
+                  </text>
+                </g>
+              );
+            })}
             <g class={`history-${figure}`}>
               <path d={line()(values.map((value, index) => [x(index), y(value)])) ?? ""} />
               {points.map(({ run, fn }, index) => {

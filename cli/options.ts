@@ -4,7 +4,7 @@ import { parseDuration, parseSize, parseWholeNumber } from "../lib/model/quantit
 import type { Schema } from "../lib/query/input";
 import { SELECTION } from "../lib/query/selection";
 
-export { RUN_HELP } from "../lib/query/query";
+export { RUN_HELP } from "../lib/query/open-run";
 
 /** Lets commander name the option when `parse` refuses its value. */
 export function optionParser<Value>(parse: (text: string) => Value): (text: string) => Value {

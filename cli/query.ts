@@ -2,7 +2,8 @@ import { type Command, Option } from "commander";
 import type { RunNote } from "../lib/model/run";
 import type { RunLibrary, StoredRun } from "../lib/model/stored-run";
 import type { Input, Schema } from "../lib/query/input";
-import { type Query, RUN_HELP, type RunQuery, openRun } from "../lib/query/query";
+import { RUN, RUN_HELP, type RunChoice, labelNotes, openRun } from "../lib/query/open-run";
+import { type Query, type RunQuery, askRun } from "../lib/query/query";
 import { withDatabase } from "./database";
 import { type Io, printJson, printLines } from "./io";
 import { withInput } from "./options";
@@ -14,6 +15,7 @@ export interface Answer {
   text(screen: Screen): string[];
   /** Follows the text, on stderr. */
   aside?: string;
+  notes?: RunNote[];
 }
 
 export type Answerer<Options> = (library: RunLibrary, options: Options) => Answer;
@@ -44,15 +46,20 @@ export function defineQuery<S extends Schema>(
       const { json, ...given } = command.opts();
       for (const [index, name] of named.entries()) given[name] = command.processedArgs[index];
       if (!json) given.limit ??= rows;
-      const { result, lines, aside } = database.snapshot(() => {
-        const { json: result, text, aside } = answer(database, given as Input<S>);
-        return { result, aside, lines: json ? [] : text(screenOf(io, "stdout")) };
+      const {
+        result,
+        lines,
+        aside,
+        notes = [],
+      } = database.snapshot(() => {
+        const { json: result, text, ...rest } = answer(database, given as Input<S>);
+        return { ...rest, result, lines: json ? [] : text(screenOf(io, "stdout")) };
       });
       if (json) printJson(io, result);
       printLines(io.stdout, lines);
       if (aside && !json) printLines(io.stderr, [aside]);
-      for (const { message } of (result as { warnings?: RunNote[] }).warnings ?? [])
-        warn(io, message, "note");
+      const { warnings = [] } = result as { warnings?: RunNote[] };
+      for (const { message } of [...notes, ...warnings]) warn(io, message, "note");
     }),
   );
 }
@@ -68,9 +75,8 @@ export function runAnswer<S extends Schema, Result>(
   text: (result: Result, context: RunContext<Input<S>>) => string[],
 ): Answerer<Input<S>> {
   return (library, options) => {
-    const stored = openRun(library, options as object);
-    const json = query.read(stored, options, library);
-    return { json, text: (screen) => text(json, { stored, options, screen }) };
+    const { stored, result, notes } = askRun(query, library, options);
+    return { json: result, notes, text: (screen) => text(result, { stored, options, screen }) };
   };
 }
 
@@ -89,4 +95,15 @@ export function defineRunQuery<S extends Schema, Result>(
     query as Query,
     { rows, answer } as Presentation<object>,
   );
+}
+
+/** Adds `[run]` and `--all` to a command that reads a run in a way of its own. */
+export function withRunChoice(command: Command): Command {
+  return withInput(command.argument("[run]", RUN_HELP, "last"), { all: RUN.all });
+}
+
+export function openChosenRun(library: RunLibrary, choice: RunChoice, io: Io): StoredRun {
+  const stored = openRun(library, choice);
+  for (const { message } of labelNotes(library, choice)) warn(io, message, "note");
+  return stored;
 }

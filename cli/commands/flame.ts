@@ -4,28 +4,28 @@ import { writeOutput } from "../../lib/api/export-file";
 import { type FlameOptions, flameFormatOf, renderFlame, shapeParams } from "../../lib/api/flame";
 import type { MeasureName } from "../../lib/model/measure";
 import type { StoredRun } from "../../lib/model/stored-run";
-import { openRun } from "../../lib/query/query";
 import { selectedRange, selectedThreads, selectedTotals } from "../../lib/query/selection";
 import { summaryOf } from "../../lib/query/stats";
 import { databasePath, withDatabase } from "../database";
 import type { Io } from "../io";
-import { RUN_HELP, withExamples, withSelectionOptions } from "../options";
+import { withExamples, withSelectionOptions } from "../options";
+import { openChosenRun, withRunChoice } from "../query";
 import { warn } from "../terminal/screen";
 import { printable } from "../terminal/text";
 
 interface Options extends FlameOptions {
   measure?: MeasureName;
+  all?: boolean;
   output?: string;
   open: boolean;
 }
 
 export function define(command: Command, io: Io): void {
-  command
+  withRunChoice(command)
     .description(
       "Open a run's flame graph in the browser, and serve it until Ctrl-C. Or write it to a file that needs " +
         "nothing else: .svg is a picture with tooltips, and .html also has zoom and search.",
     )
-    .argument("[run]", RUN_HELP, "last")
     .option("-o, --output <file>", "write this .svg or .html file instead");
   withSelectionOptions(command)
     .option("--inverted", "running functions on top, their callers below")
@@ -55,7 +55,7 @@ async function writeFile(
   const format = flameFormatOf(file);
   const { text, warnings } = await withDatabase(command, io, {}, (database) =>
     database.snapshot(() => {
-      const stored = openRun(database, { ...options, run: reference });
+      const stored = openChosenRun(database, { ...options, run: reference }, io);
       const { warnings } = summaryOf(stored, selectedTotals(stored, options), options);
       return { text: renderFlame(stored, format, options), warnings };
     }),
@@ -82,7 +82,7 @@ function routeTo(stored: StoredRun, options: Options): string {
 
 async function openPage(command: Command, io: Io, reference: string, options: Options): Promise<void> {
   const route = await withDatabase(command, io, {}, (database) =>
-    routeTo(openRun(database, { ...options, run: reference }), options),
+    routeTo(openChosenRun(database, { ...options, run: reference }, io), options),
   );
   const { serveUntilStopped } = await import("../serve");
   const database = databasePath(command, io);

@@ -11,7 +11,8 @@ import { type TraceOptions, selectedTraces, traceBatches } from "../../lib/query
 import type { ThreadTrace } from "../../lib/query/trace/thread-trace";
 import { withDatabase } from "../database";
 import type { Io } from "../io";
-import { RUN_HELP, withExamples, withInput } from "../options";
+import { withExamples, withInput } from "../options";
+import { openChosenRun, withRunChoice } from "../query";
 import { screenOf, warn } from "../terminal/screen";
 import { printable } from "../terminal/text";
 import { withStepOptions } from "../terminal/trace/options";
@@ -19,18 +20,19 @@ import { jsonLines, writeAndWait } from "../terminal/trace/output";
 import { type PrintOptions, StepPrinter } from "../terminal/trace/step-printer";
 
 interface ReplayOptions extends TraceOptions, PrintOptions {
+  all?: boolean;
   json?: boolean;
 }
 
 export function define(command: Command, io: Io): void {
-  command
-    .description(
-      "Print a run's trace: each call with its arguments, each statement with the variables that it changed, " +
-        "and each result and exception. The first column numbers the steps.",
-    )
-    .argument("[run]", RUN_HELP, "last");
+  withRunChoice(command).description(
+    "Print a run's trace: each call with its arguments, each statement with the variables that it changed, " +
+      "and each result and exception. The first column numbers the steps.",
+  );
   withStepOptions(withInput(command, TRACE_PART)).action((reference: string, options: ReplayOptions) =>
-    withDatabase(command, io, { create: false }, (database) => replay(database.open(reference), options, io)),
+    withDatabase(command, io, { create: false }, (database) =>
+      replay(openChosenRun(database, { ...options, run: reference }, io), options, io),
+    ),
   );
   withExamples(command, [
     "smiley replay                          the last run, from its start",

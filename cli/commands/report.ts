@@ -7,12 +7,14 @@ import { SmileyError } from "../../lib/model/errors";
 import { formatBytes, formatCount, plural } from "../../lib/model/format";
 import { withDatabase } from "../database";
 import type { Io } from "../io";
-import { RUN_HELP, size, withExamples } from "../options";
+import { size, withExamples } from "../options";
+import { openChosenRun, withRunChoice } from "../query";
 import { sayWhatItHolds } from "../sharing";
 import { warn } from "../terminal/screen";
 import { printable } from "../terminal/text";
 
 interface Options {
+  all?: boolean;
   output: string;
   trace: boolean;
   source: boolean;
@@ -20,14 +22,13 @@ interface Options {
 }
 
 export function define(command: Command, io: Io): void {
-  withExamples(command, [
+  withExamples(withRunChoice(command), [
     "smiley report -o run.html",
     "smiley report nightly -o run.html --no-trace --no-source",
   ])
     .description(
       "Write a run as one HTML file with the web app's views. It works offline and makes no request.",
     )
-    .argument("[run]", RUN_HELP, "last")
     .requiredOption("-o, --output <file>", "the HTML file to write")
     .option("--no-trace", "leave out the trace, and with it the program's values")
     .option("--no-source", "leave out the source code")
@@ -36,13 +37,15 @@ export function define(command: Command, io: Io): void {
       `cut the trace after this much, before compression (default: ${DEFAULT_REPORT_TRACE_LIMIT / 1e6}MB)`,
       size,
     )
-    .action((reference: string, { output, ...options }: Options) =>
+    .action((reference: string, { output, all, ...options }: Options) =>
       withDatabase(command, io, { create: false }, async (database) => {
         const file = resolve(io.cwd, output);
         await requireExpendable(file, database);
         requireReplaceable(file, output);
-        const { run } = database.open(reference);
-        const { html, contents } = database.snapshot(() => renderReport(database.open(run.id), options));
+        const { run, html, contents } = database.snapshot(() => {
+          const stored = openChosenRun(database, { run: reference, all }, io);
+          return { run: stored.run, ...renderReport(stored.recorded ?? stored, options) };
+        });
         await writeOutput(file, [html]);
         io.stderr.write(`Wrote ${printable(output)} (${formatBytes(Buffer.byteLength(html))}).\n`);
 

@@ -94,10 +94,13 @@ export interface RunNote {
   message: string;
 }
 
+/** Before its label, this makes the id of a sum of runs. */
+export const SUM_PREFIX = "all:";
+
 const SHORT_ID_LENGTH = 8;
 
 export function shortId(id: RunId): string {
-  return id.slice(0, SHORT_ID_LENGTH);
+  return id.startsWith(SUM_PREFIX) ? id : id.slice(0, SHORT_ID_LENGTH);
 }
 
 const COMMIT_LENGTH = 7;

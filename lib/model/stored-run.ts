@@ -110,6 +110,8 @@ export interface RunLibrary {
   open(reference: string): StoredRun;
   /** A label gives all its runs, oldest first. */
   openGroup(reference: string): StoredRun[];
+  /** One run that is all of a label's, which are given oldest first. It is stored nowhere. */
+  sum(runs: StoredRun[]): StoredRun;
   /** Functions called `name` or `Owner.name`, oldest run first. */
   sightings(name: string): FunctionSighting[];
 }

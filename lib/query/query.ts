@@ -1,7 +1,7 @@
-import { inMeasure } from "../analysis/measures";
-import type { MeasureName } from "../model/measure";
+import type { RunNote } from "../model/run";
 import type { RunLibrary, StoredRun } from "../model/stored-run";
-import { type Input, type Schema, text } from "./input";
+import type { Input, Schema } from "./input";
+import { RUN, type RunChoice, labelNotes, openRun } from "./open-run";
 
 /**
  * A question to the stored runs, answered as plain JSON. Queries are pure, so that the commands and the server run
@@ -13,10 +13,6 @@ export interface Query<S extends Schema = Schema, Result = unknown> {
   input: S;
   answer(library: RunLibrary, input: Input<S>): Result;
 }
-
-export const RUN_HELP = "an id or its prefix, last, last~N, or a label";
-
-export const RUN = { run: text(`${RUN_HELP} (default: last)`) };
 
 /** A query about one run. */
 export interface RunQuery<S extends Schema = Schema, Result = unknown> extends Query<S & typeof RUN, Result> {
@@ -35,15 +31,20 @@ export function runQuery<S extends Schema, Result>(definition: {
   return {
     ...definition,
     input: { ...RUN, ...definition.input },
-    answer: (library, input) =>
-      definition.read(openRun(library, input as Input<typeof RUN>), input as Input<S>, library),
+    answer: (library, input) => askRun(definition, library, input as Input<S>).result,
   };
 }
 
-/** Every surface opens a run through this. */
-export function openRun(
+/** `notes` are those that the result has no `warnings` to hold. */
+export function askRun<S extends Schema, Result>(
+  { read }: Pick<RunQuery<S, Result>, "read">,
   library: RunLibrary,
-  input: Input<typeof RUN> & { measure?: MeasureName },
-): StoredRun {
-  return inMeasure(library.open(input.run ?? "last"), input.measure);
+  input: Input<S>,
+): { stored: StoredRun; result: Result; notes: RunNote[] } {
+  const stored = openRun(library, input as RunChoice);
+  const result = read(stored, input, library);
+  const notes = labelNotes(library, input as RunChoice);
+  const { warnings } = (result ?? {}) as { warnings?: RunNote[] };
+  if (warnings === undefined) return { stored, result, notes };
+  return { stored, result: { ...result, warnings: [...notes, ...warnings] }, notes: [] };
 }

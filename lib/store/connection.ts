@@ -51,6 +51,12 @@ export class Connection {
     }
   }
 
+  /** SQLite keeps it in memory until it is large, and removes it as it closes. */
+  static scratch(): Connection {
+    const name = "the temporary database";
+    return new Connection(name, upToDate(openSqlite(""), name, MIGRATIONS));
+  }
+
   run(sql: string, ...parameters: Parameters): number {
     return this.guarded(() => this.prepared(sql).run(...parameters).changes);
   }

@@ -1,6 +1,7 @@
 import { resolve } from "node:path";
+import { summedRecords } from "../analysis/sum-runs";
 import { SmileyError } from "../model/errors";
-import { type Run, shortId } from "../model/run";
+import { type Run, SUM_PREFIX, shortId } from "../model/run";
 import type { RunRecord, RunSink } from "../model/sink";
 import type { FunctionSighting, RunFilter, RunLibrary, StoredRun } from "../model/stored-run";
 import type { RunId } from "../model/units";
@@ -61,6 +62,13 @@ export class Database implements RunLibrary, RunSink {
         .toReversed()
         .map((row) => new RunReader(this.connection, row)),
     );
+  }
+
+  /** Stored in a scratch database, a sum answers whatever a run does. That goes once the run is garbage. */
+  sum(runs: StoredRun[]): StoredRun {
+    const scratch = new Database(Connection.scratch());
+    this.snapshot(() => scratch.write(SUM_PREFIX + runs.at(-1)!.run.label, summedRecords(runs)));
+    return scratch.open("last");
   }
 
   sightings(name: string): FunctionSighting[] {

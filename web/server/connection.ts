@@ -17,6 +17,7 @@ const NO_RUNS: RunLibrary = {
   sightings: () => [],
   open: noRuns,
   openGroup: noRuns,
+  sum: noRuns,
 };
 
 /** A worker's hold on the database, which may be missing, or be removed and made again, while the server runs. */
@@ -79,6 +80,7 @@ export class Connection {
     return {
       runs: (filter) => database.runs(filter),
       countRuns: (filter) => database.countRuns(filter),
+      sum: (runs) => database.sum(runs),
       sightings: (name) => database.sightings(name),
       open: (reference) => this.keep(database, [database.open(reference)])[0],
       openGroup: (reference) => this.keep(database, database.openGroup(reference)),

@@ -59,6 +59,7 @@ export function embeddedLibrary(embedded: EmbeddedRun): RunLibrary {
     countRuns: () => 1,
     open,
     openGroup: (reference) => [open(reference)],
+    sum: () => stored,
     sightings: () => [],
   };
 }

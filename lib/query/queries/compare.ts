@@ -1,6 +1,7 @@
 import { comparisonJson, namedRuns, openComparison } from "../compare/comparison";
 import { required, text } from "../input";
-import { RUN_HELP, query } from "../query";
+import { RUN_HELP } from "../open-run";
+import { query } from "../query";
 import { WHOLE_RUN } from "../selection";
 
 export const compare = query({

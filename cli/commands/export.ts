@@ -20,12 +20,13 @@ interface Options extends Omit<ExportOptions, "sources"> {
 
 const DESCRIPTION = `Write a run for another tool or database.
 
-  db          .db          the whole run, for smiley import
-  cpuprofile  .cpuprofile  Chrome DevTools, VS Code
-  pprof       .pb.gz       go tool pprof
-  speedscope  .json        speedscope, with every thread
-  folded      .folded      flame graph tools
-  csv         .csv         the table of smiley stats`;
+  db           .db           the whole run, for smiley import
+  cpuprofile   .cpuprofile   time, for Chrome DevTools and VS Code
+  heapprofile  .heapprofile  bytes, for the same
+  pprof        .pb.gz        go tool pprof
+  speedscope   .json         speedscope, with every thread
+  folded       .folded       flame graph tools
+  csv          .csv          the table of smiley stats`;
 
 /** A function's name may hold escapes, which a file keeps and a terminal would obey. */
 function escaping(terminal: NodeJS.WritableStream): Writable {

@@ -1,11 +1,14 @@
 import { realpathSync } from "node:fs";
 import type { Command } from "commander";
+import { inMeasure, measuresOf } from "../../lib/analysis/measures";
 import { type ImportedRun, importProfile } from "../../lib/api/import";
 import { SmileyError } from "../../lib/model/errors";
-import { formatDuration, plural } from "../../lib/model/format";
+import { plural } from "../../lib/model/format";
+import { MEASURES, formatAmount } from "../../lib/model/measure";
 import { shortId } from "../../lib/model/run";
-import { toMilliseconds } from "../../lib/model/units";
+import type { StoredRun } from "../../lib/model/stored-run";
 import { runJson } from "../../lib/query/run-json";
+import { statsOf } from "../../lib/query/stats";
 import type { Database } from "../../lib/store/database";
 import { hasLog, sideFilesOf } from "../../lib/store/side-files";
 import { withDatabase } from "../database";
@@ -26,7 +29,7 @@ const STDIN = "-";
 const STDIN_FILE = "/dev/stdin";
 const DESCRIPTION = `Store other tools' profiles, one run for each file, or the runs of a smiley export.
 
-The format is found from the content, gzipped or not: .cpuprofile (Node, DevTools, Deno, Bun, v8-profiler-next), Chrome trace, pprof, speedscope, folded stacks, smiley database. Files that cannot be read are named, and the others are kept.`;
+The format is found from the content, gzipped or not: .cpuprofile (Node, DevTools, Deno, Bun, v8-profiler-next), .heapprofile, Chrome trace, pprof (time or heap), speedscope, folded stacks, smiley database. Files that cannot be read are named, and the others are kept.`;
 
 export function define(command: Command, io: Io): void {
   command
@@ -49,6 +52,7 @@ export function define(command: Command, io: Io): void {
     });
   withExamples(command, [
     "node --cpu-prof app.js && smiley import CPU.*.cpuprofile",
+    "node --heap-prof app.js && smiley import Heap.*.heapprofile",
     "smiley import --label before before/*.cpuprofile",
     "smiley import --source-root . from-production.cpuprofile.gz",
     "ssh server cat app.pb.gz | smiley import -",
@@ -108,15 +112,19 @@ function report(
   const stored = database.open(id);
   const threads = stored.threads();
   const facts = [
-    plural(
-      threads.reduce((sum, thread) => sum + thread.samples, 0),
-      "sample",
-    ),
-    formatDuration(toMilliseconds(threads.reduce((sum, thread) => sum + thread.duration, 0))),
+    ...measuresOf(stored).flatMap((measure) => sumsIn(inMeasure(stored, measure))),
     ...(threads.length > 1 ? [plural(threads.length, "thread")] : []),
   ];
   const outcome = added ? facts.join(", ") : "already stored";
   const shownId = screenOf(io, "stdout").colors.bold(shortId(id));
   if (!options.json) printLines(io.stdout, [`${shownId}  ${printable(name)} (${format}): ${outcome}`]);
   if (format !== "db") for (const note of stored.notes()) warn(io, note.message);
+}
+
+function sumsIn(stored: StoredRun): string[] {
+  const { measure, total, totalSamples } = statsOf(stored, { limit: 1 });
+  const sum = formatAmount(total, measure);
+  return measure.unit === "ms"
+    ? [plural(totalSamples, "sample"), sum]
+    : [`${sum} ${MEASURES[measure.name].state}`];
 }

@@ -1,7 +1,9 @@
-import type { Command } from "commander";
+import { type Command, Option } from "commander";
+import { inMeasure } from "../../lib/analysis/measures";
 import { Pusher } from "../../lib/api/push";
 import { SmileyError } from "../../lib/model/errors";
 import { plural } from "../../lib/model/format";
+import { MEASURE_NAMES, type MeasureName } from "../../lib/model/measure";
 import { shortId } from "../../lib/model/run";
 import type { Milliseconds } from "../../lib/model/units";
 import { drain } from "../../lib/remote/patience";
@@ -24,13 +26,20 @@ interface PushFlags extends PyroscopeFlags {
   pyroscope: string;
   wait: Milliseconds;
   now?: boolean;
+  measure?: MeasureName;
 }
 
 export function define(command: Command, io: Io): void {
   command
     .description("Send runs' samples to a Grafana Pyroscope server, as pprof. Idle time is left out.")
     .argument("[runs...]", `${RUN_HELP} (default: last)`)
-    .requiredOption("--pyroscope <url>", "the server's address");
+    .requiredOption("--pyroscope <url>", "the server's address")
+    .addOption(
+      new Option(
+        "--measure <name>",
+        "only this (default: busy time, and the memory that a run holds)",
+      ).choices(MEASURE_NAMES),
+    );
   withPyroscopeOptions(command).option(
     "--now",
     "date the profile now: by default a server refuses one over an hour old",
@@ -53,14 +62,17 @@ async function push(
   database: Database,
   references: string[],
   server: Pyroscope,
-  { wait, now }: PushFlags,
+  { wait, now, measure }: PushFlags,
   io: Io,
 ): Promise<void> {
   const runs = new Map(
-    references.map((reference) => database.open(reference).run).map((run) => [run.id, run]),
+    references
+      .map((reference) => inMeasure(database.open(reference), measure).run)
+      .map((run) => [run.id, run]),
   );
   const pusher = new Pusher(server, () => database, {
     now,
+    measure,
     settled(id, failure) {
       const service = server.serviceOf(runs.get(id)!);
       if (failure === null)

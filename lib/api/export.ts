@@ -5,13 +5,15 @@ import { Readable, pipeline as connect } from "node:stream";
 import { pipeline } from "node:stream/promises";
 import { createGzip } from "node:zlib";
 import { type CopyOptions, recordsOf } from "../analysis/copy-run";
+import { inMeasure, measuresOf } from "../analysis/measures";
 import { csvText } from "../formats/csv/write";
 import type { ExportedProfile } from "../formats/exported";
 import { foldedText } from "../formats/folded/write";
 import { pprofChunks } from "../formats/pprof/write";
 import { speedscopeText } from "../formats/speedscope/write";
-import { cpuProfileText } from "../formats/v8/write";
+import { cpuProfileText, heapProfileText } from "../formats/v8/write";
 import { SmileyError } from "../model/errors";
+import { MEASURES, MEASURE_NAMES, type MeasureName, type Unit } from "../model/measure";
 import type { StoredRun } from "../model/stored-run";
 import { type RunId, toMilliseconds } from "../model/units";
 import { type Selection, selectedRange, selectedSamples, selectedThreads } from "../query/selection";
@@ -21,13 +23,36 @@ import { sealDatabase } from "../store/foreign";
 import { type Content, requireExpendable, writeOutput } from "./export-file";
 import { forSharing } from "./sharing";
 
-export const EXPORT_FORMATS = ["db", "cpuprofile", "pprof", "speedscope", "folded", "csv"] as const;
-export type ExportFormat = (typeof EXPORT_FORMATS)[number];
+interface Format {
+  extension: RegExp;
+  /** Where it can hold only one. */
+  unit?: Unit;
+  write(stored: StoredRun, options: ExportOptions, source: Database): Content;
+}
 
-/** `trace` and `sources` apply to `db`, and a selection to the others. */
+function asText(write: (profile: ExportedProfile) => Iterable<string>): Format["write"] {
+  return (stored, selection) => batched(write(profileOf(stored, selection)));
+}
+
+const FORMATS = {
+  db: { extension: /\.(?:db|sqlite3?|smiley)$/, write: databaseBytes },
+  cpuprofile: { extension: /\.cpuprofile(?:\.json)?$/, unit: "ms", write: asText(cpuProfileText) },
+  heapprofile: { extension: /\.heapprofile(?:\.json)?$/, unit: "bytes", write: asText(heapProfileText) },
+  pprof: { extension: /\.(?:pprof|pb|prof)$/, write: pprofBytes },
+  speedscope: { extension: /\.(?:speedscope|json)$/, write: asText(speedscopeText) },
+  folded: { extension: /\.(?:folded|collapsed|txt)$/, write: asText(foldedText) },
+  csv: { extension: /\.csv$/, write: tableText },
+} satisfies Record<string, Format>;
+
+export type ExportFormat = keyof typeof FORMATS;
+export const EXPORT_FORMATS = Object.keys(FORMATS) as ExportFormat[];
+
+/** `trace` and `sources` apply to `db`, and a measure and a selection to the others. */
 export interface ExportOptions extends Selection, CopyOptions {
   /** Default: by the file's extension. */
   format?: ExportFormat;
+  /** Default: the run's first that the format can hold. */
+  measure?: MeasureName;
 }
 
 export interface ExportedRun {
@@ -36,27 +61,6 @@ export interface ExportedRun {
   warnings: string[];
 }
 
-const EXTENSIONS: [RegExp, ExportFormat][] = [
-  [/\.(?:db|sqlite3?|smiley)$/, "db"],
-  [/\.cpuprofile(?:\.json)?$/, "cpuprofile"],
-  [/\.(?:pprof|pb|prof)$/, "pprof"],
-  [/\.(?:speedscope|json)$/, "speedscope"],
-  [/\.(?:folded|collapsed|txt)$/, "folded"],
-  [/\.csv$/, "csv"],
-];
-const CSV_COLUMNS = [
-  "name",
-  "file",
-  "line",
-  "column",
-  "calls",
-  "selfMs",
-  "totalMs",
-  "selfSamples",
-  "totalSamples",
-  "origin",
-  "package",
-] as const;
 const BATCH_CHARACTERS = 1 << 18;
 
 /** Writes a run to a file, or to a stream, which stays open. A name that ends in `.gz` is gzipped. */
@@ -68,18 +72,20 @@ export async function exportRun(
 ): Promise<ExportedRun> {
   const name = typeof output === "string" ? output.toLowerCase() : "";
   const format =
-    options.format ?? EXTENSIONS.find(([pattern]) => pattern.test(name.replace(/\.gz$/, "")))?.[1];
+    options.format ?? EXPORT_FORMATS.find((each) => FORMATS[each].extension.test(name.replace(/\.gz$/, "")));
   if (format === undefined || !EXPORT_FORMATS.includes(format))
     throw new SmileyError(
       `Name the format with --format, or by the file's extension: ${EXPORT_FORMATS.join(", ")}.`,
       "usage",
     );
-  if (format === "db" && (options.thread ?? options.since ?? options.until) !== undefined)
-    throw new SmileyError("A db export is the whole run. Leave out --thread, --since and --until.", "usage");
+  if (format === "db" && (options.measure ?? options.thread ?? options.since ?? options.until) !== undefined)
+    throw new SmileyError(
+      "A db export is the whole run. Leave out --measure, --thread, --since and --until.",
+      "usage",
+    );
 
-  const stored = forSharing(database.open(reference));
-  const plain =
-    format === "db" ? databaseBytes(database, stored, options) : contentOf(format, stored, options);
+  const stored = measured(forSharing(database.open(reference)), format, options.measure);
+  const plain = FORMATS[format].write(stored, options, database);
   const content =
     format === "pprof" || name.endsWith(".gz")
       ? connect(Readable.from(plain), createGzip(), () => {})
@@ -92,20 +98,34 @@ export async function exportRun(
   return { id: stored.run.id, format, warnings: warningsOn(format, stored, options) };
 }
 
-function contentOf(format: Exclude<ExportFormat, "db">, stored: StoredRun, selection: Selection): Content {
-  if (format === "csv") return batched(csvText(CSV_COLUMNS, statsOf(stored, selection).functions));
-  const profile = profileOf(stored, selection);
-  if (format !== "pprof")
-    return batched(
-      { cpuprofile: cpuProfileText, speedscope: speedscopeText, folded: foldedText }[format](profile),
-    );
-  const { run, functions, tree, threads } = profile;
+function measured(recorded: StoredRun, format: ExportFormat, wanted: MeasureName | undefined): StoredRun {
+  const { unit }: Format = FORMATS[format];
+  const fits = (name: MeasureName): boolean => unit === undefined || MEASURES[name].unit === unit;
+  const name = wanted ?? measuresOf(recorded).find(fits) ?? MEASURE_NAMES.find(fits)!;
+  if (fits(name)) return inMeasure(recorded, name);
+  throw new SmileyError(`A .${format} cannot hold the measure "${name}". Export it as pprof.`, "usage");
+}
+
+function tableText(stored: StoredRun, selection: Selection): Content {
+  const rows = statsOf(stored, selection).functions.map((row) => ({
+    ...row,
+    selfBytes: row.self,
+    totalBytes: row.total,
+  }));
+  const unit = stored.measure.unit === "ms" ? "Ms" : "Bytes";
+  const figures = ["calls", `self${unit}`, `total${unit}`, "selfSamples", "totalSamples"] as const;
+  return batched(csvText(["name", "file", "line", "column", ...figures, "origin", "package"], rows));
+}
+
+function pprofBytes(stored: StoredRun, selection: Selection): Content {
+  const { run, measure, functions, tree, threads } = profileOf(stored, selection);
   const end = threads.reduce((last, { info }) => Math.max(last, info.end), 0);
   const whole = run.durationMs ?? toMilliseconds(end);
   const since = selection.since ?? 0;
   return pprofChunks(
     threads.map(({ info, samples }) => ({ functions, tree, samples, thread: info.id })),
     {
+      measure,
       startedAt: Date.parse(run.startedAt) + since,
       durationMs: Math.max(Math.min(whole, selection.until ?? whole) - since, 0),
       intervalUs: run.intervalUs,
@@ -117,6 +137,7 @@ function profileOf(stored: StoredRun, selection: Selection): ExportedProfile {
   const samples = selectedSamples(stored, selection);
   return {
     run: stored.run,
+    measure: stored.measure,
     functions: stored.functions(),
     tree: stored.tree(),
     threads: selectedThreads(stored, selection).map((info, index) => ({ info, samples: samples[index] })),
@@ -136,9 +157,9 @@ function* batched(pieces: Iterable<string>): Generator<string> {
 
 /** A new database holds nothing of other runs, not even in its free pages. */
 async function* databaseBytes(
-  source: Database,
   { run }: StoredRun,
   options: CopyOptions,
+  source: Database,
 ): AsyncGenerator<Uint8Array> {
   const folder = mkdtempSync(join(tmpdir(), "smiley-export-"));
   try {

@@ -48,8 +48,7 @@ export class ImportedSources implements Naming {
     this.folder = sourceRoot === undefined ? null : realpathSync(sourceRoot);
     this.root = this.folder === null ? root : projectRoot(this.folder);
     this.read = this.folder === null ? () => null : codeReader(this.folder);
-    // Threads share their frames.
-    for (const frame of imported.threads[0].raw.frames) {
+    for (const frame of imported.frames) {
       if (!this.framesByUrl.has(frame.url)) this.framesByUrl.set(frame.url, []);
       this.framesByUrl.get(frame.url)?.push(frame);
     }

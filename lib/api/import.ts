@@ -129,7 +129,7 @@ async function namingOf(
   { cwd, sourceRoot }: ImportOptions & { cwd: string },
 ): Promise<Naming> {
   const root = imported.exported?.root ?? projectRoot(cwd);
-  const maybeOldNode = imported.format === "cpuprofile" || imported.format === "chrome-trace";
+  const maybeOldNode = ["cpuprofile", "heapprofile", "chrome-trace"].includes(imported.format);
   const plain = (frame: V8Frame, base: string): FunctionInfo => describeFrame(frame, base, maybeOldNode);
   if (sourceRoot === undefined && !imported.sourceMaps?.size)
     return { root, describe: (frame) => plain(frame, root) };

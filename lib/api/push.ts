@@ -1,8 +1,10 @@
 import { setImmediate as nextTurn, setTimeout as sleep } from "node:timers/promises";
 import { gzipSync } from "node:zlib";
+import { inMeasure, measuresOf } from "../analysis/measures";
 import { pprofChunks } from "../formats/pprof/write";
 import { type SampledStacks, stackSums } from "../formats/stack-sums";
 import { messageOf } from "../model/errors";
+import { type Measure, type MeasureName, READ_MEASURES } from "../model/measure";
 import { type Samples, allocateSamples, sliceSamples } from "../model/profile";
 import type { Run } from "../model/run";
 import type { StoredRun } from "../model/stored-run";
@@ -16,10 +18,15 @@ const MAX_STACKS = 16_000;
 const MAX_BYTES = 4 * 2 ** 20;
 const FIRST_DELAY: Milliseconds = 500;
 const LONGEST_DELAY: Milliseconds = 60_000;
+const RECORDED: readonly MeasureName[] = ["busy", ...READ_MEASURES];
+
+type Stacks = SampledStacks & { measure: Measure };
 
 export interface PushOptions {
   /** Date each run as if it had just ended. */
   now?: boolean;
+  /** Default: busy time, and the memory that a run holds. */
+  measure?: MeasureName;
   /** Called once for each run, with the reason if it was not taken. */
   settled(run: RunId, failure: string | null): void;
   /** Called when a new obstacle turns up. The run will be tried again. */
@@ -67,11 +74,15 @@ export class Pusher implements Transfer {
     const { signal } = this.closing;
     await nextTurn(undefined, { signal });
     const database = this.database();
-    const { run, stacks } = database.snapshot(() => {
+    const { run, profiles } = database.snapshot(() => {
       const stored = database.open(id);
-      return { run: stored.run, stacks: busyStacks(stored) };
+      const { measure } = this.options;
+      const names = measure ? [measure] : measuresOf(stored).filter((name) => RECORDED.includes(name));
+      return { run: stored.run, profiles: names.map((name) => busyStacks(inMeasure(stored, name))) };
     });
-    for (const upload of uploadsOf(run, stacks, this.options.now ?? false)) {
+    for (const upload of profiles.flatMap((stacks) => [
+      ...uploadsOf(run, stacks, this.options.now ?? false),
+    ])) {
       for (let delay = FIRST_DELAY; ; delay = Math.min(delay * 2, LONGEST_DELAY)) {
         const failure = await this.server.upload(run, upload, signal);
         signal.throwIfAborted();
@@ -91,25 +102,25 @@ export class Pusher implements Transfer {
 }
 
 /** One entry for each stack, over all threads. Idle time would dwarf a service's own functions. */
-function busyStacks(stored: StoredRun): SampledStacks {
+function busyStacks(stored: StoredRun): Stacks {
   const [functions, tree] = [stored.functions(), stored.tree()];
   const threads = stored.threads().map(({ id }) => stored.samples(id));
   const sums = [...stackSums(tree, threads)].filter(({ node }) => functions[tree.fn[node]].origin !== "idle");
   const samples = allocateSamples(sums.length);
   samples.node.set(sums.map((sum) => sum.node));
   samples.count.set(sums.map((sum) => sum.samples));
-  samples.duration.set(sums.map((sum) => sum.duration));
-  return { functions, tree, samples };
+  samples.weight = Float64Array.from(sums, (sum) => sum.weight);
+  return { measure: stored.measure, functions, tree, samples };
 }
 
 /** As few profiles as the server's limits allow, which add up to the run. */
-function* uploadsOf(run: Run, stacks: SampledStacks, now: boolean): Generator<Upload> {
+function* uploadsOf(run: Run, stacks: Stacks, now: boolean): Generator<Upload> {
   const durationMs = run.durationMs ?? 0;
   let from = now ? Date.now() - Math.min(durationMs, LONGEST_DELAY) : Date.parse(run.startedAt);
   const parts: Samples[] = [stacks.samples];
   for (let samples = parts.pop(); samples !== undefined; samples = parts.pop()) {
     const { length } = samples.node;
-    const options = { startedAt: from, durationMs, intervalUs: run.intervalUs };
+    const options = { measure: stacks.measure, startedAt: from, durationMs, intervalUs: run.intervalUs };
     const bytes =
       length > MAX_STACKS ? null : Buffer.concat([...pprofChunks([{ ...stacks, samples }], options)]);
     if (bytes !== null && (bytes.length <= MAX_BYTES || length === 1)) {

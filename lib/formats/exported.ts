@@ -1,25 +1,28 @@
 import { SmileyError } from "../model/errors";
 import { formatCount } from "../model/format";
 import type { FunctionInfo } from "../model/function";
-import type { CallTree, LineTime, Samples } from "../model/profile";
+import type { Measure } from "../model/measure";
+import { type CallTree, type LineTime, type Samples, weightsOf } from "../model/profile";
 import type { Run, Thread } from "../model/run";
-import type { Microseconds, NodeIndex } from "../model/units";
+import type { NodeIndex, Weight } from "../model/units";
 import { LIMITS } from "./limits";
 
 /** What the writers take: a run, or a selection from one. */
 export interface ExportedProfile {
   run: Run;
+  measure: Measure;
   functions: FunctionInfo[];
   tree: CallTree;
   threads: { info: Thread; samples: Samples }[];
   lines: LineTime[];
 }
 
-/** For formats that list every sample: an entry that stands for several becomes that many, sharing its time. */
-export function* singleSamples({ node, duration, count }: Samples): Generator<[NodeIndex, Microseconds]> {
+/** For formats that list every sample: an entry that stands for several becomes that many, sharing its weight. */
+export function* singleSamples(samples: Samples): Generator<[NodeIndex, Weight]> {
+  const [{ node, count }, weights] = [samples, weightsOf(samples)];
   for (let entry = 0; entry < node.length; entry++) {
     const parts = Math.max(count[entry], 1);
-    const each = duration[entry] / parts;
+    const each = weights[entry] / parts;
     for (let part = 0; part < parts; part++)
       yield [node[entry], Math.round(each * (part + 1)) - Math.round(each * part)];
   }

@@ -2,9 +2,9 @@ import { plural } from "../model/format";
 import type { RunNote, RunStart, ThreadInfo } from "../model/run";
 import type { RunRecord } from "../model/sink";
 import { toMilliseconds } from "../model/units";
-import type { ImportedProfile, ImportedThread } from "./imported";
+import type { ImportedPart, ImportedProfile, ImportedThread } from "./imported";
 import { LIMITS, damaged } from "./limits";
-import { type SettleOptions, type Settled, settleProfile } from "./v8/settle";
+import type { SettleOptions, Settled } from "./v8/settle";
 import { endOfSamples } from "../model/profile";
 
 export interface Naming extends Pick<SettleOptions, "root" | "describe" | "locateLine"> {
@@ -22,56 +22,40 @@ export function importedRun(
   fileName: string,
   naming: Naming,
 ): RunRecord[] {
-  const { zero, end } = spanOf(imported.threads);
-  const settled = imported.threads.map(({ raw }) =>
-    settleProfile(raw, { ...naming, zero, exactEnd: imported.exported !== undefined }),
-  );
   const threads = threadInfos(imported.threads, fileName);
-  const busiest = settled.reduce((a, b) =>
-    b.profile.samples.node.length > a.profile.samples.node.length ? b : a,
+  const { start: zero, end } = spanOf(imported.threads.flatMap(({ parts }) => parts));
+  const options = { ...naming, zero, exactEnd: imported.exported !== undefined };
+  const settled = imported.threads.flatMap(({ parts }, index) =>
+    parts.map(({ measure, settle }) => ({ measure, thread: threads[index].id, ...settle(options) })),
   );
-  const intervalUs = busiest.profile.samples.node.length > 0 ? busiest.interval : null;
+  const timed = settled.filter(({ measure }) => measure === "busy");
+  const entries = ({ profile }: Settled): number => profile.samples.node.length;
+  const busiest = timed.toSorted((a, b) => entries(b) - entries(a)).find(entries);
   const timeOrdered = imported.timeOrdered && settled.every((each) => each.timeOrdered);
-  const durationMs = toMilliseconds(
-    settled.reduce(
-      (last, each) => Math.max(last, endOfSamples(each.profile.samples)),
-      Math.round(end - zero),
-    ),
-  );
+  const last = timed.reduce((most, each) => Math.max(most, endOfSamples(each.profile.samples)), end - zero);
+  const durationMs = timed.length > 0 ? toMilliseconds(Math.round(last)) : null;
   return [
-    { kind: "start", run: { ...run, intervalUs, timeOrdered } },
+    { kind: "start", run: { ...run, intervalUs: busiest?.interval ?? null, timeOrdered } },
     ...threads.map((thread): RunRecord => ({ kind: "thread", thread })),
-    ...settled.map(({ profile }, index): RunRecord => ({
-      kind: "slice",
-      thread: threads[index].id,
-      seq: 0,
-      profile,
-    })),
+    ...settled.map(({ measure, thread, profile }): RunRecord =>
+      measure === "busy"
+        ? { kind: "slice", thread, seq: 0, profile }
+        : { kind: "reading", thread, seq: 0, measure, at: 0, profile },
+    ),
     ...(naming.records?.() ?? []),
     ...[...(imported.notes ?? []), ...notesOn(settled)].map((note): RunRecord => ({ kind: "note", note })),
     { kind: "end", outcome: { status: "imported", durationMs, exitCode: null, signal: null, error: null } },
   ];
 }
 
-/** From the first moment that any thread names to the last. */
-function spanOf(threads: ImportedThread[]): { zero: number; end: number } {
-  let zero = Number.POSITIVE_INFINITY;
-  let last = Number.NEGATIVE_INFINITY;
-  let end = Number.NEGATIVE_INFINITY;
-  for (const { raw } of threads) {
-    const { timestamps, startTime, endTime } = raw;
-    for (let index = 0; index < timestamps.length; index++) {
-      zero = Math.min(zero, timestamps[index]);
-      last = Math.max(last, timestamps[index]);
-    }
-    zero = Math.min(zero, startTime ?? zero);
-    last = Math.max(last, startTime ?? last);
-    end = Math.max(end, endTime ?? end);
-  }
-  if (zero === Number.POSITIVE_INFINITY && last === Number.NEGATIVE_INFINITY) return { zero: 0, end: 0 };
-  end = Math.max(end, last);
-  if (!(end - zero <= LIMITS.microseconds)) throw damaged("its times span more than ten years");
-  return { zero, end };
+/** From the first moment that any part names to the last. */
+function spanOf(parts: ImportedPart[]): { start: number; end: number } {
+  const spans = parts.flatMap(({ span }) => span ?? []);
+  if (spans.length === 0) return { start: 0, end: 0 };
+  const start = Math.min(...spans.map((span) => span.start));
+  const end = Math.max(...spans.map((span) => span.end));
+  if (!(end - start <= LIMITS.microseconds)) throw damaged("its times span more than ten years");
+  return { start, end };
 }
 
 function threadInfos(threads: ImportedThread[], fileName: string): ThreadInfo[] {

@@ -53,5 +53,5 @@ export function cutOff(): SmileyError {
 
 /** For a file that is sound, but something else. */
 export function notAProfile(what: string): SmileyError {
-  return new SmileyError(`It is ${what}, not a CPU profile. "smiley help import" lists what can be read.`);
+  return new SmileyError(`It is ${what}, not a profile that smiley reads. "smiley help import" lists those.`);
 }

@@ -2,21 +2,21 @@ import { weigh } from "../analysis/totals";
 import { formatLocation } from "../model/format";
 import type { FunctionInfo } from "../model/function";
 import { type CallTree, NO_PARENT, type Profile, type Samples } from "../model/profile";
-import type { FunctionIndex, Microseconds, NodeIndex } from "../model/units";
+import type { FunctionIndex, NodeIndex, Weight } from "../model/units";
 
 export type SampledStacks = Pick<Profile, "functions" | "tree" | "samples">;
 
 export interface StackSum {
   node: NodeIndex;
   samples: number;
-  duration: Microseconds;
+  weight: Weight;
 }
 
 /** Each sampled stack once, for formats that hold sums. */
 export function* stackSums(tree: CallTree, threads: readonly Samples[]): Generator<StackSum> {
   const { samples, weight } = weigh(tree, threads);
   for (let node = 0; node < samples.length; node++)
-    if (samples[node] > 0 || weight[node] > 0) yield { node, samples: samples[node], duration: weight[node] };
+    if (samples[node] > 0 || weight[node] > 0) yield { node, samples: samples[node], weight: weight[node] };
 }
 
 export function stackLeafFirst(tree: CallTree, leaf: NodeIndex): FunctionIndex[] {

@@ -11,16 +11,25 @@ interface MeasureFacts {
   state: string;
   /** How to get a run that has it. */
   remedy: string;
+  /** Its sample type in pprof and Pyroscope. */
+  pprofType: string;
 }
 
 const FACTS = {
-  busy: { unit: "ms", title: "Busy time", state: "busy", remedy: "smiley run app.js" },
-  live: { unit: "bytes", title: "Live memory", state: "live", remedy: "smiley run --memory app.js" },
+  busy: { unit: "ms", title: "Busy time", state: "busy", remedy: "smiley run app.js", pprofType: "wall" },
+  live: {
+    unit: "bytes",
+    title: "Live memory",
+    state: "live",
+    remedy: "smiley run --memory app.js",
+    pprofType: "inuse_space",
+  },
   alloc: {
     unit: "bytes",
     title: "Allocated memory",
     state: "allocated",
     remedy: "smiley run --allocations app.js",
+    pprofType: "alloc_space",
   },
 } satisfies Record<string, MeasureFacts>;
 

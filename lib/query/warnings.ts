@@ -16,6 +16,7 @@ const COSTLY_EVENTS = 1000;
 /** What a reader should know before trusting the numbers of a selection, with the run's own notes. */
 export function warningsOf(stored: StoredRun, sums: SampleSums, selection: Selection): RunNote[] {
   const { status } = stored.run;
+  const isTime = stored.measure.unit === "ms";
   const isCounted = holds(stored.run, "counts");
   const busySamples = sums.samples - sums.idleSamples;
   const overhead = sums.smiley / (sums.time - sums.idle);
@@ -23,7 +24,8 @@ export function warningsOf(stored: StoredRun, sums: SampleSums, selection: Selec
   const cut = threads.reduce((sum, thread) => sum + thread.cutSamples, 0);
   const events = threads.reduce((sum, thread) => sum + thread.traceEvents, 0);
   const inRange = selection.since !== undefined || selection.until !== undefined;
-  const remedy = status === "imported" || inRange ? "" : " Give the program more work, or lower --interval.";
+  const remedy =
+    status === "imported" || inRange || !isTime ? "" : " Give the program more work, or lower --interval.";
   const warnings: RunNote[] = [];
   const add = (code: string, message: string): number => warnings.push({ code, message });
 
@@ -34,7 +36,10 @@ export function warningsOf(stored: StoredRun, sums: SampleSums, selection: Selec
     add("killed", `A signal ended the program, so the ${lost} of its last second may be missing.`);
   }
   if (busySamples < TRUSTED_SAMPLES)
-    add("few-samples", `Too few samples to trust the times: ${formatCount(busySamples)}.${remedy}`);
+    add(
+      "few-samples",
+      `Too few samples to trust the ${isTime ? "times" : "sizes"}: ${formatCount(busySamples)}.${remedy}`,
+    );
   if (sums.idle / sums.time > MOSTLY_IDLE) {
     const idle = formatShare(sums.idle / sums.time);
     add(
@@ -42,12 +47,12 @@ export function warningsOf(stored: StoredRun, sums: SampleSums, selection: Selec
       `The program was mostly idle (${idle}), waiting rather than computing. Shares leave that out.`,
     );
   }
-  if (cut > 0)
+  if (isTime && cut > 0)
     add(
       "cut-stacks",
       `V8 cut the deep stacks of ${plural(cut, "sample")}, so outer callers' totals are too low.`,
     );
-  if (overhead > LARGE_OVERHEAD && sums.smiley > START_UP_US && events >= COSTLY_EVENTS) {
+  if (isTime && overhead > LARGE_OVERHEAD && sums.smiley > START_UP_US && events >= COSTLY_EVENTS) {
     const problem = `The tracer's own work, the row (smiley), is ${formatShare(overhead)} of the time.`;
     add("tracer-overhead", `${problem} For truer times, record with --mode count.`);
   }

@@ -129,15 +129,15 @@ describe("search", () => {
 
   test("counts a sample once, however many of its frames match", () => {
     const text = "main > parseAll > parseOne > parseAll 3\n main > other 1";
-    expect(search(text, { search: "PARSE" })).toMatchObject({ by: "name", functions: 2, time: 3000 });
-    expect(search(text, { search: "one | other" })?.time).toBe(4000);
-    expect(search(text, { search: "parseOne", fold: true })?.time).toBe(3000);
+    expect(search(text, { search: "PARSE" })).toMatchObject({ by: "name", functions: 2, weight: 3000 });
+    expect(search(text, { search: "one | other" })?.weight).toBe(4000);
+    expect(search(text, { search: "parseOne", fold: true })?.weight).toBe(3000);
     expect(search(text, { search: " | " })).toBeNull();
   });
 
   test("turns to files when no name matches, and takes its text literally", () => {
     const text = "main > map@node_modules/lodash/map.js 3\n main 1";
-    expect(search(text, { search: "lodash" })).toMatchObject({ by: "file", functions: 1, time: 3000 });
+    expect(search(text, { search: "lodash" })).toMatchObject({ by: "file", functions: 1, weight: 3000 });
     expect(search(text, { search: "lodash", own: true })?.functions).toBe(0);
     expect(search(text, { search: ".*(" })?.functions).toBe(0);
   });

@@ -14,11 +14,12 @@ describe("compare", () => {
     expect(stdout).toMatch(/\+200 ms +100 ms → +300 ms +100 ms → +300 ms +50 +slower +parse/);
   });
 
-  test("it says that its busy time leaves out the row that stats counts", async () => {
+  test("its busy time is that of stats, and leaves out (smiley)", async () => {
     const runs = (label: string, own: number) =>
       Array.from({ length: 3 }, () => ({ label, stacks: `main 200\n(smiley) ${own}` }));
     const folder = storeRuns(project(), [...runs("before", 10), ...runs("after", 20)]);
-    expect((await folder.json("stats", "before")).busyMs).toBe(210);
+    expect(await folder.json("stats", "before")).toMatchObject({ busyMs: 210, net: 200 });
+    expect((await folder.smiley("stats", "before")).stdout).toContain("200 ms busy, 10.0 ms in smiley");
     for (const format of ["table", "markdown"]) {
       const { stdout } = await folder.smiley("compare", "before", "after", "--format", format);
       expect(stdout).toContain("Busy time 200 ms → 200 ms");
@@ -60,7 +61,7 @@ describe("compare", () => {
     expect(overall.interval[1]).toBeGreaterThan(overall.ratio);
     expect(base.runs).toHaveLength(5);
     expect(functions).toHaveLength(6);
-    expect(functions[0].head).toMatchObject({ calls: 50, selfMs: 300, totalMs: 300 });
+    expect(functions[0].head).toEqual({ calls: 50, self: 300, total: 300, selfMs: 300, totalMs: 300 });
   });
 
   test("names stay text in Markdown, the terminal and SVG", async () => {
@@ -111,7 +112,12 @@ describe("history", () => {
     expect(stdout).toMatch(/^Self +▃{5}█{5} +98.0 ms to 306 ms$/m);
     expect(stdout).toMatch(/^ {12}\^$/m);
     expect(stdout).toMatch(/From run \w{8} \(commits aaaaaaa\.\.bbbbbbb\): total 100 ms → 300 ms \(\+200%\)/);
-    expect(stdout.match(/ (aaaaaaa|bbbbbbb) /g)!.map((commit) => commit.trim()).join()).toMatch(/^(aaaaaaa,){5}(bbbbbbb,?){5}$/);
+    expect(
+      stdout
+        .match(/ (aaaaaaa|bbbbbbb) /g)!
+        .map((commit) => commit.trim())
+        .join(),
+    ).toMatch(/^(aaaaaaa,){5}(bbbbbbb,?){5}$/);
     const { runs, runCount } = await folder.json("history", "parse", "--label", "before", "--limit", "2");
     expect(runCount).toBe(5);
     expect(runs.map(({ selfMs, calls }) => [selfMs, calls])).toEqual([

@@ -55,7 +55,9 @@ describe("a round trip", () => {
     async (name) => {
       const { stored, write } = exporter();
       const back = await importer().read(await write(name));
-      expect(rowsOf(back)).toEqual(rowsOf(stored).map((row) => ({ ...row, calls: null, perCallMs: null })));
+      expect(rowsOf(back)).toEqual(
+        rowsOf(stored).map((row) => ({ ...row, calls: null, perCall: null, perCallMs: null })),
+      );
     },
   );
 

@@ -7,7 +7,7 @@ import { exportRun } from "../../lib/api/export";
 import { JsonReader } from "../../lib/formats/json/reader";
 import { statsOf } from "../../lib/query/stats";
 import { REPOSITORY } from "../support/project";
-import { FIXTURES, fixture, importer } from "./support";
+import { FIXTURES, fixture, heapProfile, importer } from "./support";
 
 const SEED = Number(process.env.FUZZ_SEED ?? 5);
 const ROUNDS = Number(process.env.FUZZ_ROUNDS ?? 4000);
@@ -43,6 +43,7 @@ test("damaged files are read soundly or refused, within a small heap", async () 
   for (const name of ["a.json", "a.folded", "a.pb.gz"])
     await exportRun(database, "last", app.path(`seeds/${name}`));
   app.write("seeds/a.pb.gz", gunzipSync(readFileSync(app.path("seeds/a.pb.gz"))));
+  app.write("seeds/heap", JSON.stringify(heapProfile()));
   const events = ["O", "O", "C", "C"].map((type, at) => ({ type, at, frame: 0 }));
   app.write(
     "seeds/evented",

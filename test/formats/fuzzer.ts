@@ -6,7 +6,7 @@ import { importedRun } from "../../lib/formats/imported-run";
 import { contentOf } from "../../lib/formats/input/sniff";
 import { readProfile } from "../../lib/formats/read-profile";
 import { SmileyError } from "../../lib/model/errors";
-import type { Profile } from "../../lib/model/profile";
+import { type Profile, weightsOf } from "../../lib/model/profile";
 import { runStart } from "../support/profiles";
 
 const [folder, seed, rounds] = process.argv.slice(2);
@@ -81,7 +81,7 @@ function checkSound({ functions, tree, samples, lines }: Profile) {
     samples.time.every((time, entry) => isWhole(time) && time >= (samples.time[entry - 1] ?? 0)),
     "times rise",
   );
-  assert(samples.duration.every(isWhole), "durations are whole");
+  assert(weightsOf(samples).every(isWhole), "weights are whole");
   assert(
     lines.every((line) => [line.line, line.samples, line.duration].every(isWhole)),
     "lines are whole",
@@ -109,11 +109,12 @@ function read(bytes: Buffer) {
   for (const record of importedRun(readProfile(source, content, 1000), runStart(), "input", {
     root: "/app",
   })) {
-    if (record.kind === "slice") checkSound(record.profile);
+    if (record.kind === "slice" || record.kind === "reading") checkSound(record.profile);
     if (record.kind === "end")
       assert(
-        Number.isFinite(record.outcome.durationMs) && record.outcome.durationMs! >= 0,
-        "the run has a duration",
+        record.outcome.durationMs === null ||
+          (Number.isFinite(record.outcome.durationMs) && record.outcome.durationMs >= 0),
+        "a duration is a time",
       );
     if (record.kind === "thread") assert((record.thread.pid ?? 0) >= 0, "a pid is not negative");
   }

@@ -47,11 +47,11 @@ describe("refusals", () => {
       await expect(read(text.slice(0, length)), text.slice(0, length)).rejects.toThrow(/cut off/);
   });
 
-  test("name Node's real heap snapshots and heap profiles", async () => {
+  test("name Node's real heap snapshots", async () => {
     const app = project();
-    await app.node("--heap-prof", "--heap-prof-name=b", "-e", "v8.writeHeapSnapshot('a')");
-    const { status, stderr } = await app.smiley("import", "a", "b");
-    expect(stderr).toMatch(/a\. It is a heap snapshot.*\n.*b\. It is a heap profile/);
+    await app.node("-e", "v8.writeHeapSnapshot('a')");
+    const { status, stderr } = await app.smiley("import", "a");
+    expect(stderr).toMatch(/a\. It is a heap snapshot/);
     expect(status).toBe(1);
   });
 

@@ -154,9 +154,9 @@ describe("pprof files", () => {
     expect([stats.totalSamples, stats.totalMs]).toEqual([4, 20]);
   });
 
-  test("of the heap are refused", async () => {
-    await expect(importer().read(pprof(["objects/count", "space/bytes"], [[1, 64]]))).rejects.toThrow(
-      /pprof profile of objects, space/,
+  test("of neither time nor bytes are refused", async () => {
+    await expect(importer().read(pprof(["goroutine/count"], [[1]]))).rejects.toThrow(
+      /pprof profile of goroutine/,
     );
   });
 

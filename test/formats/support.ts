@@ -63,4 +63,22 @@ export function smallProfile(changes: object = {}) {
   };
 }
 
+/** A `.heapprofile` in which `main` holds 100 kB, and calls `parse` with `parsed` bytes and `render` with 200 kB. */
+export function heapProfile(parsed = 700_000) {
+  const node = (id: number, callFrame: object, selfSize: number, ...children: object[]) => ({
+    callFrame,
+    selfSize,
+    id,
+    children,
+  });
+  const main = node(
+    2,
+    frame("main"),
+    100_000,
+    node(3, frame("parse", 10), parsed),
+    node(4, frame("render", 20), 200_000),
+  );
+  return { head: node(1, frame("(root)", -1, ""), 0, main), samples: [] };
+}
+
 export const SMALL_COUNTS = ['größe 😀}" 1/1', "main 1/4", "parse 2/2"];

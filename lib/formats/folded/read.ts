@@ -41,14 +41,15 @@ export function readFolded(source: ByteSource, intervalUs: Microseconds): Import
     if (!counted)
       throw damaged(`line ${formatCount(number)} does not end with a count, so it may be cut off`);
     let node = NO_PARENT;
-    const frames = split < 0 ? [] : line.slice(0, split).split(";", LIMITS.depth + 1);
-    checkDepth(frames.length);
-    for (const text of frames)
+    const texts = split < 0 ? [] : line.slice(0, split).split(";", LIMITS.depth + 1);
+    checkDepth(texts.length);
+    for (const text of texts)
       if (text !== "") node = stacks.child(node, frameOfText.get(text) ?? indexOf(text));
     stacks.add(node, Number(count) * intervalUs, Math.round(Number(count)));
   }
-  const threads = [{ raw: stacks.raw(table.frames) }];
-  return { format: "folded", threads, timeOrdered: false, notes: [assumedInterval(intervalUs)] };
+  const { frames } = table;
+  const threads = [{ parts: [stacks.part(frames)] }];
+  return { format: "folded", frames, threads, timeOrdered: false, notes: [assumedInterval(intervalUs)] };
 }
 
 function* linesOf(source: ByteSource): Generator<string> {

@@ -2,15 +2,16 @@ import { type FunctionInfo, displayName } from "../../model/function";
 import type { ExportedProfile } from "../exported";
 import { stackLeafFirst, stackSums } from "../stack-sums";
 
-/** One line for each stack, with its samples in all the threads. */
-export function* foldedText({ functions, tree, threads }: ExportedProfile): Generator<string> {
+/** One line for each stack, with its samples, or its bytes, in all the threads. */
+export function* foldedText({ measure, functions, tree, threads }: ExportedProfile): Generator<string> {
   const frames = functions.map(frameText);
-  for (const { node, samples } of stackSums(
+  for (const { node, samples, weight } of stackSums(
     tree,
     threads.map((thread) => thread.samples),
   )) {
     const stack = stackLeafFirst(tree, node).map((fn) => frames[fn]);
-    if (samples > 0) yield `${stack.toReversed().join(";")} ${samples}\n`;
+    const count = measure.unit === "ms" ? samples : weight;
+    if (count > 0) yield `${stack.toReversed().join(";")} ${count}\n`;
   }
 }
 

@@ -1,10 +1,13 @@
 import { SmileyError } from "../../model/errors";
+import { READ_MEASURES, type ReadMeasure } from "../../model/measure";
 import type { ImportedProfile } from "../imported";
 import type { ByteSource } from "../input/open";
 import { notAProfile } from "../limits";
 import { SpeedscopeReader } from "../speedscope/read";
 import { assembleProfile } from "../v8/assemble";
+import { HeapReader } from "../v8/heap-reader";
 import { ProfileReader } from "../v8/profile-reader";
+import { cpuPart } from "../v8/settle";
 import { TraceReader } from "../v8/trace-reader";
 import { JsonReader } from "./reader";
 
@@ -32,9 +35,11 @@ class JsonDocument {
   private readonly piece;
   private readonly trace;
   private readonly speedscope;
+  private readonly heap;
   private readonly keys = new Set<string>();
   private readonly sourceMaps = new Map<string, unknown>();
   private exported: ImportedProfile["exported"];
+  private heapMeasure: ReadMeasure = "live";
 
   constructor(
     private readonly json: JsonReader,
@@ -43,6 +48,7 @@ class JsonDocument {
     this.profile = new ProfileReader(json);
     this.piece = this.profile.startPiece();
     this.trace = new TraceReader(json, this.profile);
+    this.heap = new HeapReader(json, this.profile.nodes);
     this.speedscope = new SpeedscopeReader(json, intervalUs);
   }
 
@@ -51,9 +57,11 @@ class JsonDocument {
     else this.readObject(0);
     this.json.finish();
 
-    const threads = this.trace.threads();
+    const { frames } = this.profile.nodes.frames;
+    const { exported } = this;
+    const threads = this.trace.threads().map(({ raw, ...facts }) => ({ ...facts, parts: [cpuPart(raw)] }));
     if (threads.length > 0)
-      return { format: "chrome-trace", threads, timeOrdered: true, sourceMaps: this.sourceMaps };
+      return { format: "chrome-trace", frames, threads, timeOrdered: true, sourceMaps: this.sourceMaps };
     if (this.keys.has("stackFrames") && this.piece.count("samples") > 0)
       throw new SmileyError(
         "It is a trace with samples of another engine than V8, such as Hermes. Open it in speedscope, and import what that exports.",
@@ -62,13 +70,14 @@ class JsonDocument {
       throw new SmileyError(
         "It is a Chrome trace with no CPU profile in it. Record it again with JavaScript samples on (the category disabled-by-default-v8.cpu_profiler).",
       );
-    if (this.isV8Profile())
-      return {
-        format: "cpuprofile",
-        threads: [{ raw: assembleProfile(this.profile, [this.piece]) }],
-        timeOrdered: true,
-        exported: this.exported,
-      };
+    if (this.heap.found) {
+      const parts = [this.heap.part(this.heapMeasure)];
+      return { format: "heapprofile", frames, threads: [{ parts }], timeOrdered: false, exported };
+    }
+    if (this.isV8Profile()) {
+      const parts = [cpuPart(assembleProfile(this.profile, [this.piece]))];
+      return { format: "cpuprofile", frames, threads: [{ parts }], timeOrdered: true, exported };
+    }
     const speedscope = this.speedscope.finish();
     if (speedscope === null) throw notAProfile(this.description());
     return speedscope;
@@ -90,12 +99,14 @@ class JsonDocument {
       else if (key === "smiley") this.readExportMark();
       else if (key === "metadata") this.readMetadata();
       else if (WRAPPERS.has(key) && depth < DEEPEST_WRAPPER) this.readObject(depth + 1);
+      else if (this.heap.readField(key)) continue;
       else if (!this.profile.readField(this.piece, key) && !this.speedscope.readField(key)) json.skip();
     }
   }
 
   private readExportMark(): void {
-    const { root } = (this.json.value() ?? {}) as { root?: unknown };
+    const { root, measure } = (this.json.value() ?? {}) as { root?: unknown; measure?: unknown };
+    this.heapMeasure = READ_MEASURES.find((name) => name === measure) ?? "live";
     this.exported = { root: typeof root === "string" ? root : null };
   }
 

@@ -1,11 +1,12 @@
+import { MEASURES, READ_MEASURES } from "../../model/measure";
 import { NO_PARENT } from "../../model/profile";
 import type { RunNote } from "../../model/run";
 import type { Microseconds } from "../../model/units";
 import { FrameTable, validPosition } from "../frame-table";
-import type { ImportedProfile } from "../imported";
+import type { ImportedPart, ImportedProfile } from "../imported";
 import type { ByteSource } from "../input/open";
 import { LIMITS, damaged, notAProfile, tooLarge, tooMany } from "../limits";
-import { StackList, assumedInterval } from "../stack-list";
+import { StackList, assumedInterval, samplesBehind } from "../stack-list";
 import { plainName } from "../stack-sums";
 import { MICROSECONDS_IN } from "../time-units";
 import { Message } from "./protobuf";
@@ -17,6 +18,9 @@ const V8_NAMES = new Map([
   ["Idle", "(idle)"],
 ]);
 
+/** What Google's and Datadog's profilers for Node call live bytes. */
+const NODE_HEAP_TYPE = "space";
+
 interface Place {
   /** Outermost first. */
   frames: number[];
@@ -24,8 +28,10 @@ interface Place {
   line: number;
 }
 
+/** How one measure comes out of a sample's values. */
 interface Scale {
-  duration(values: number[]): Microseconds;
+  measure: ImportedPart["measure"];
+  weight(values: number[]): number;
   count(values: number[]): number;
   notes: RunNote[];
 }
@@ -35,10 +41,11 @@ export function readPprof(source: ByteSource, intervalUs: Microseconds): Importe
   const buffer = Buffer.allocUnsafe(source.size);
   const filled = buffer.subarray(0, source.read(buffer, 0, buffer.length));
   const tables = readTables(filled);
-  const scale = scaleOf(tables, intervalUs);
+  const scales = scalesOf(tables, intervalUs);
   const table = new FrameTable();
   const places = placesOf(tables, table);
-  const lists = new Map<string, StackList>();
+  const lists = new Map<string, StackList[]>();
+  const newLists = (): StackList[] => scales.map(() => new StackList());
 
   const profile = new Message(filled);
   for (let field = profile.nextField(); field !== 0; field = profile.nextField()) {
@@ -47,23 +54,31 @@ export function readPprof(source: ByteSource, intervalUs: Microseconds): Importe
       continue;
     }
     const { locations, values, thread } = readSample(profile.message(), tables);
-    const stacks = lists.get(thread) ?? new StackList();
-    if (lists.set(thread, stacks).size > LIMITS.threads) throw tooMany("threads", LIMITS.threads);
-    let node = NO_PARENT;
-    for (let depth = locations.length - 1; depth >= 0; depth--) {
-      const place = places.get(locations[depth]);
-      if (place === undefined) throw damaged("a sample names a location that it does not hold");
-      for (const frame of place.frames) node = stacks.child(node, frame);
+    const ofThread = lists.get(thread) ?? newLists();
+    if (lists.set(thread, ofThread).size > LIMITS.threads) throw tooMany("threads", LIMITS.threads);
+    for (const [index, stacks] of ofThread.entries()) {
+      let node = NO_PARENT;
+      for (let depth = locations.length - 1; depth >= 0; depth--) {
+        const place = places.get(locations[depth]);
+        if (place === undefined) throw damaged("a sample names a location that it does not hold");
+        for (const frame of place.frames) node = stacks.child(node, frame);
+      }
+      stacks.add(
+        node,
+        scales[index].weight(values),
+        scales[index].count(values),
+        places.get(locations[0])?.line,
+      );
     }
-    stacks.add(node, scale.duration(values), scale.count(values), places.get(locations[0])?.line);
   }
-  if (lists.size === 0) lists.set("", new StackList());
-  const threads = [...lists].map(([label, stacks]) => ({
+  if (lists.size === 0) lists.set("", newLists());
+  const threads = [...lists].map(([label, ofThread]) => ({
     id: label || undefined,
     name: label || undefined,
-    raw: stacks.raw(table.frames),
+    parts: ofThread.map((stacks, index) => stacks.part(table.frames, scales[index].measure)),
   }));
-  return { format: "pprof", threads, timeOrdered: false, notes: scale.notes };
+  const notes = scales.flatMap((scale) => scale.notes);
+  return { format: "pprof", frames: table.frames, threads, timeOrdered: false, notes };
 }
 
 function readSample(
@@ -84,9 +99,25 @@ function readSample(
   return sample;
 }
 
-/** Finds the values that are time and samples, and derives either from the other where it is missing. */
-function scaleOf({ sampleTypes, defaultType, period }: PprofTables, intervalUs: Microseconds): Scale {
+/** A heap profile counts objects, not samples, so those follow from its period. */
+function scalesOf(tables: PprofTables, intervalUs: Microseconds): Scale[] {
+  const { sampleTypes, period } = tables;
+  const periodBytes = period.unit === "bytes" && period.value > 0 ? period.value : undefined;
   if (sampleTypes.length === 0) throw notAProfile("binary data of an unknown kind");
+  const scales = READ_MEASURES.flatMap((measure): Scale[] => {
+    const names = [MEASURES[measure].pprofType, ...(measure === "live" ? [NODE_HEAP_TYPE] : [])];
+    const column = sampleTypes.findIndex(({ type, unit }) => names.includes(type) && /^bytes?$/.test(unit));
+    const weight = (values: number[]): number => values[column];
+    return column < 0
+      ? []
+      : [{ measure, weight, count: (values) => samplesBehind(weight(values), periodBytes), notes: [] }];
+  });
+  if (scales.length > 0 && !sampleTypes.some(({ unit }) => MICROSECONDS_IN.has(unit))) return scales;
+  return [timeScaleOf(tables, intervalUs), ...scales];
+}
+
+/** Finds the values that are time and samples, and derives either from the other where it is missing. */
+function timeScaleOf({ sampleTypes, defaultType, period }: PprofTables, intervalUs: Microseconds): Scale {
   const timed = sampleTypes.filter(({ unit }) => MICROSECONDS_IN.has(unit));
   const time =
     timed.find(({ type }) => type === defaultType) ??
@@ -98,7 +129,8 @@ function scaleOf({ sampleTypes, defaultType, period }: PprofTables, intervalUs: 
     const types = sampleTypes.slice(0, 4).map(({ type }) => type.slice(0, 30));
     if (counted === -1) throw notAProfile(`a pprof profile of ${types.join(", ")}`);
     return {
-      duration: (values) => values[counted] * (periodUs || intervalUs),
+      measure: "busy",
+      weight: (values) => values[counted] * (periodUs || intervalUs),
       count: (values) => values[counted],
       notes: periodUs > 0 ? [] : [assumedInterval(intervalUs)],
     };
@@ -106,7 +138,12 @@ function scaleOf({ sampleTypes, defaultType, period }: PprofTables, intervalUs: 
   const [column, unit] = [sampleTypes.indexOf(time), MICROSECONDS_IN.get(time.unit) as number];
   const duration = (values: number[]): Microseconds => values[column] * unit;
   const derived = (values: number[]): number => (periodUs > 0 ? Math.round(duration(values) / periodUs) : 1);
-  return { duration, count: counted === -1 ? derived : (values) => values[counted], notes: [] };
+  return {
+    measure: "busy",
+    weight: duration,
+    count: counted === -1 ? derived : (values) => values[counted],
+    notes: [],
+  };
 }
 
 /**

@@ -1,5 +1,13 @@
-import { Profile, type ProfileInput, type SampleInput, StringTable, emptyTableToken } from "pprof-format";
+import {
+  Profile,
+  type ProfileInput,
+  type SampleInput,
+  StringTable,
+  type ValueTypeInput,
+  emptyTableToken,
+} from "pprof-format";
 import { type FunctionInfo, functionKey } from "../../model/function";
+import { MEASURES, type Measure } from "../../model/measure";
 import type { Microseconds, ThreadId } from "../../model/units";
 import { type SampledStacks, distinctName, stackLeafFirst, stackSums } from "../stack-sums";
 import { THREAD_LABEL } from "./tables";
@@ -13,6 +21,7 @@ export interface PprofPart extends SampledStacks {
 }
 
 export interface PprofOptions {
+  measure: Measure;
   /** Milliseconds since the epoch. */
   startedAt: number;
   durationMs: number;
@@ -22,7 +31,7 @@ export interface PprofOptions {
 }
 
 /**
- * A pprof profile in pieces, before compression, whose sample types are `samples/count` and `wall/nanoseconds`.
+ * A pprof profile in pieces, before compression, with the measure's sample type. Time has `samples/count` before it.
  * Protobuf messages that follow each other read as one.
  */
 export function* pprofChunks(parts: Iterable<PprofPart>, options: PprofOptions): Generator<Uint8Array> {
@@ -40,12 +49,13 @@ export function* pprofChunks(parts: Iterable<PprofPart>, options: PprofOptions):
     const label = part.thread ? [{ key: strings.dedup(THREAD_LABEL), str: strings.dedup(part.thread) }] : [];
     let batch: SampleInput[] = [];
     let frames = 0;
-    for (const { node, samples, duration } of stackSums(part.tree, [part.samples])) {
+    for (const { node, samples, weight } of stackSums(part.tree, [part.samples])) {
       if (options.withoutIdle && part.functions[part.tree.fn[node]].origin === "idle") continue;
       const locationId = stackLeafFirst(part.tree, node).map(
         (fn) => (known[fn] ??= idOf(part.functions[fn])),
       );
-      batch.push({ locationId, value: [samples, BigInt(duration) * 1000n], label });
+      const value = options.measure.unit === "ms" ? [samples, BigInt(Math.round(weight)) * 1000n] : [weight];
+      batch.push({ locationId, value, label });
       if ((frames += locationId.length) < FRAMES_IN_BATCH) continue;
       yield encodeSamples(batch);
       [batch, frames] = [[], 0];
@@ -82,12 +92,20 @@ function tables(functions: FunctionInfo[], strings: StringTable): ProfileInput {
   };
 }
 
-function header({ startedAt, durationMs, intervalUs }: PprofOptions, strings: StringTable): ProfileInput {
-  const wall = { type: strings.dedup("wall"), unit: strings.dedup("nanoseconds") };
+function header(
+  { measure, startedAt, durationMs, intervalUs }: PprofOptions,
+  strings: StringTable,
+): ProfileInput {
+  const typeOf = (type: string, unit: string): ValueTypeInput => ({
+    type: strings.dedup(type),
+    unit: strings.dedup(unit),
+  });
+  const timed = measure.unit === "ms";
+  const type = typeOf(MEASURES[measure.name].pprofType, timed ? "nanoseconds" : "bytes");
   return {
-    sampleType: [{ type: strings.dedup("samples"), unit: strings.dedup("count") }, wall],
-    periodType: wall,
-    period: Math.round((intervalUs ?? 0) * 1000),
+    sampleType: timed ? [typeOf("samples", "count"), type] : [type],
+    periodType: timed ? type : typeOf("space", "bytes"),
+    period: timed ? Math.round((intervalUs ?? 0) * 1000) : 0,
     timeNanos: BigInt(Math.round(startedAt)) * 1_000_000n,
     durationNanos: BigInt(Math.round(durationMs * 1000)) * 1000n,
   };

@@ -62,11 +62,14 @@ export class SpeedscopeReader {
     const { frames, profiles } = this;
     if (frames === null || profiles.length === 0) return null;
     const timed = profiles.filter(({ unit }) => unit !== "bytes");
-    if (timed.length === 0) throw notAProfile("a speedscope profile of memory");
+    if (timed.length === 0)
+      throw notAProfile(
+        "a speedscope profile of memory, which does not say whether that is live or allocated",
+      );
     const notes = timed.some(({ unit }) => unit === "none") ? [assumedInterval(this.intervalUs)] : [];
     if (timed.some(({ type }) => type === "evented")) notes.push(EVENTED);
     const threads = timed.map((profile) => this.threadOf(profile, frames));
-    return { format: "speedscope", threads, timeOrdered: true, notes };
+    return { format: "speedscope", frames, threads, timeOrdered: true, notes };
   }
 
   private threadOf(profile: Written, frames: V8Frame[]): ImportedThread {
@@ -81,7 +84,7 @@ export class SpeedscopeReader {
       const leaf = leaves.at(entry) === NO_PARENT ? stacks.child(NO_PARENT, IDLE) : leaves.at(entry);
       stacks.add(leaf, weights.at(entry) * scale, counts ? Math.round(weights.at(entry)) : 1);
     }
-    return { name: profile.name ?? undefined, raw: stacks.raw(frames) };
+    return { name: profile.name ?? undefined, parts: [stacks.part(frames)] };
   }
 
   private readFrames(): void {

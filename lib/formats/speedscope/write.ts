@@ -1,5 +1,6 @@
 import { formatCommand } from "../../model/format";
 import { displayName } from "../../model/function";
+import { weightsOf } from "../../model/profile";
 import type { NodeIndex } from "../../model/units";
 import { type ExportedProfile, jsonArray, requireListable, singleSamples } from "../exported";
 import { stackLeafFirst } from "../stack-sums";
@@ -10,6 +11,7 @@ const SCHEMA = "https://www.speedscope.app/file-format-schema.json";
 export function* speedscopeText(profile: ExportedProfile): Generator<string> {
   requireListable(profile);
   const { run, functions, tree, threads } = profile;
+  const timed = profile.measure.unit === "ms";
   const name = run.label ?? formatCommand(run.command);
   yield `${unclosed({ $schema: SCHEMA, exporter: "smiley", name, activeProfileIndex: 0 })},"shared":{"frames":`;
   yield* jsonArray(functions, (fn) =>
@@ -28,14 +30,20 @@ export function* speedscopeText(profile: ExportedProfile): Generator<string> {
     return last.text;
   };
   for (const [index, { info, samples }] of threads.entries()) {
-    const startValue = samples.time.at(0) ?? 0;
-    const endValue = samples.duration.reduce((end, duration) => end + duration, startValue);
+    const startValue = timed ? (samples.time.at(0) ?? 0) : 0;
+    const endValue = weightsOf(samples).reduce((end, weight) => end + weight, startValue);
     const title = threads.length > 1 ? `${info.name} (${info.id})` : info.name;
-    const head = { type: "sampled", name: title, unit: "microseconds", startValue, endValue };
+    const head = {
+      type: "sampled",
+      name: title,
+      unit: timed ? "microseconds" : "bytes",
+      startValue,
+      endValue,
+    };
     yield `${index > 0 ? "," : ""}${unclosed(head)},"samples":`;
     yield* jsonArray(singleSamples(samples), ([node]) => stackText(node));
     yield `,"weights":`;
-    yield* jsonArray(singleSamples(samples), ([, duration]) => duration);
+    yield* jsonArray(singleSamples(samples), ([, weight]) => weight);
     yield "}";
   }
   yield "]}\n";

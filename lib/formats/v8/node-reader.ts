@@ -2,7 +2,7 @@ import { Column } from "../column";
 import { FrameTable, validPosition } from "../frame-table";
 import type { JsonReader } from "../json/reader";
 import { SpanTable } from "../json/span-table";
-import { LIMITS, checkDepth, damaged, notAProfile } from "../limits";
+import { LIMITS, checkDepth, damaged } from "../limits";
 import { NO_NODE } from "./raw-profile";
 
 const NO_FRAME = -1;
@@ -34,6 +34,12 @@ export class NodeReader {
   readonly links = { owner: nodeColumn(), child: nodeColumn() };
   /** `owner` is an index too. */
   readonly ticks = { owner: nodeColumn(), line: nodeColumn(), count: nodeColumn() };
+  /** Of a nested tree's nodes, in their order: the index of each one's parent. */
+  readonly nestedParents = nodeColumn();
+  /** A heap profile's `selfSize`, and the index of the node that gave it. */
+  readonly sizes = { owner: nodeColumn(), bytes: nodeColumn() };
+  /** Whether some node's `children` was no list. */
+  hasOddChildren = false;
   private readonly seenFrames = new SpanTable(17, 1 << 25);
   private current = 0;
 
@@ -67,7 +73,8 @@ export class NodeReader {
   readNested(): boolean {
     const { json } = this;
     const open: { node: number; fields: FrameFields }[] = [];
-    const parents = nodeColumn();
+    const parents = this.nestedParents;
+    const firstParent = parents.length;
     const first = this.id.length;
     const descend = (): string | null => {
       checkDepth(open.length);
@@ -84,15 +91,18 @@ export class NodeReader {
         if (open.length === 0) break;
         key = json.nextItem() ? descend() : json.nextKey();
       } else if (key === "children") {
+        this.hasOddChildren ||= !json.atArray();
         key = json.firstItem() ? descend() : json.nextKey();
       } else {
-        if (key === "selfSize") throw notAProfile("a heap profile");
-        if (!this.readNodeField(node, key)) this.readFrameField(fields, key);
+        if (key === "selfSize") {
+          this.sizes.owner.push(node);
+          this.sizes.bytes.push(json.numberOr(Number.NaN));
+        } else if (!this.readNodeField(node, key)) this.readFrameField(fields, key);
         key = json.nextKey();
       }
     }
     // Only now are all the ids known, since a node may give its own after its children.
-    for (const [offset, parent] of parents.view().entries())
+    for (const [offset, parent] of parents.view(firstParent).entries())
       if (parent !== NO_NODE) this.parent.set(first + offset, this.id.at(parent));
     return framed;
   }

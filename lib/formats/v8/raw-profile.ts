@@ -10,11 +10,8 @@ export interface V8Frame {
 /** The `parent` of a node that has none. Any id that names no node means the same. */
 export const NO_NODE = -1;
 
-/**
- * One thread's profile as V8 gave it, in flat columns. Nothing here is trusted: ids may be sparse, unordered
- * or missing, parents may form cycles, and timestamps may run backwards.
- */
-export interface RawProfile {
+/** Stacks as a producer gave them. Ids may be sparse, unordered or missing, and parents may form cycles. */
+export interface RawStacks {
   frames: readonly V8Frame[];
   nodes: {
     id: ArrayLike<number>;
@@ -25,6 +22,10 @@ export interface RawProfile {
     /** Read only when there are no samples. */
     hitCount?: ArrayLike<number>;
   };
+}
+
+/** One thread's CPU profile as V8 gave it, in flat columns. Nothing is trusted: timestamps may run backwards. */
+export interface RawProfile extends RawStacks {
   /** V8's `positionTicks`: `count` of the hits of the node with the id `node` fell on the 1-based `line`. */
   ticks?: { node: ArrayLike<number>; line: ArrayLike<number>; count: ArrayLike<number> };
   /** The id of the running node. */
@@ -33,8 +34,6 @@ export interface RawProfile {
   timestamps: ArrayLike<number>;
   /** The 1-based line of each sample, or 0: what Chrome's traces hold in place of `ticks`. */
   sampleLines?: ArrayLike<number>;
-  /** From formats that weigh their entries: how long each lasted, and how many samples it stands for. */
-  weights?: { duration: ArrayLike<number>; count: ArrayLike<number> };
   /** On the same clock as `timestamps`. */
   startTime: number | null;
   endTime: number | null;

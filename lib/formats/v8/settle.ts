@@ -1,11 +1,12 @@
 import type { FunctionInfo } from "../../model/function";
-import type { LineTime, Profile } from "../../model/profile";
+import type { LineTime, Profile, Samples } from "../../model/profile";
 import type { Microseconds } from "../../model/units";
+import type { ImportedPart } from "../imported";
 import { describeFrame } from "./frames";
 import { ABSENT, indexOfIds } from "./node-index";
-import type { RawProfile, V8Frame } from "./raw-profile";
+import type { RawProfile, RawStacks, V8Frame } from "./raw-profile";
 import { StackResolver } from "./stacks";
-import { type TimedSamples, spreadHits, timeSamples, weighSamples } from "./timing";
+import { type TimedSamples, spreadHits, timeSamples } from "./timing";
 
 export interface SettleOptions {
   /** The moment on the profile's clock at which the run started. */
@@ -39,11 +40,7 @@ export interface Settled {
 /** The one place where V8's view of a profile becomes the model's. */
 export function settleProfile(raw: RawProfile, options: SettleOptions): Settled {
   const indexOf = indexOfIds(raw.nodes.id);
-  const stacks = new StackResolver(
-    raw,
-    indexOf,
-    options.describe ?? ((frame) => describeFrame(frame, options.root)),
-  );
+  const stacks = resolverOf(raw, indexOf, options);
   const sampled = raw.samples.length > 0;
   const { samples, interval } = timed(raw, options);
   const lines = new LineTimes(raw, stacks, options.locateLine);
@@ -62,7 +59,7 @@ export function settleProfile(raw: RawProfile, options: SettleOptions): Settled 
       unknownSamples += samples.count[entry];
       continue;
     }
-    if (raw.weights === undefined && stacks.isCut(index)) cutSamples += samples.count[entry];
+    if (stacks.isCut(index)) cutSamples += samples.count[entry];
     self.samples[index] += samples.count[entry];
     self.time[index] += samples.duration[entry];
     if (sampleLines !== undefined)
@@ -79,8 +76,39 @@ export function settleProfile(raw: RawProfile, options: SettleOptions): Settled 
   return { profile, interval, timeOrdered: sampled || samples.node.length === 0, unknownSamples };
 }
 
+/** For entries that already have their weights. `samples.node` holds positions in `raw.nodes`, and is overwritten. */
+export function settleEntries(
+  raw: RawStacks,
+  samples: Samples,
+  options: SettleOptions,
+  sampleLines?: ArrayLike<number>,
+): Profile {
+  const stacks = resolverOf(raw, indexOfIds(raw.nodes.id), options);
+  const lines = new LineTimes(raw, stacks, options.locateLine);
+  samples.node.forEach((index, entry) => {
+    samples.node[entry] = stacks.charged(index);
+    if (sampleLines && index !== ABSENT)
+      lines.add(index, sampleLines[entry], samples.count[entry], samples.duration[entry]);
+  });
+  return { functions: stacks.functions, tree: stacks.tree(), samples, lines: lines.all(), cutSamples: 0 };
+}
+
+export function cpuPart(raw: RawProfile): ImportedPart {
+  const { timestamps, startTime, endTime } = raw;
+  const span = { start: startTime ?? Infinity, end: Math.max(startTime ?? -Infinity, endTime ?? -Infinity) };
+  for (let index = 0; index < timestamps.length; index++) {
+    span.start = Math.min(span.start, timestamps[index]);
+    span.end = Math.max(span.end, timestamps[index]);
+  }
+  const dated = startTime !== null || timestamps.length > 0;
+  return { measure: "busy", span: dated ? span : null, settle: (options) => settleProfile(raw, options) };
+}
+
+function resolverOf(raw: RawStacks, indexOf: (id: number) => number, options: SettleOptions): StackResolver {
+  return new StackResolver(raw, indexOf, options.describe ?? ((frame) => describeFrame(frame, options.root)));
+}
+
 function timed(raw: RawProfile, { zero, exactEnd = false }: SettleOptions): TimedSamples {
-  if (raw.weights !== undefined) return weighSamples(raw, raw.weights, zero);
   return raw.samples.length > 0 ? timeSamples(raw, zero, exactEnd) : spreadHits(raw, zero);
 }
 
@@ -115,7 +143,7 @@ class LineTimes {
   private readonly byFrame = new Map<number, Map<number, LineTime>>();
 
   constructor(
-    private readonly raw: RawProfile,
+    private readonly raw: RawStacks,
     private readonly stacks: StackResolver,
     private readonly locate: SettleOptions["locateLine"],
   ) {}

@@ -3,7 +3,7 @@ import { type CallTree, NO_PARENT } from "../../model/profile";
 import type { FunctionIndex, NodeIndex } from "../../model/units";
 import { isRootFrame, unknownFunction } from "./frames";
 import { ABSENT } from "./node-index";
-import type { RawProfile, V8Frame } from "./raw-profile";
+import type { RawStacks, V8Frame } from "./raw-profile";
 
 /** V8 keeps this many callers of the running frame and drops the outer ones, unmarked. */
 const DEEPEST_STACK = 255;
@@ -31,7 +31,7 @@ export class StackResolver {
   private readonly path: number[] = [];
 
   constructor(
-    private readonly raw: RawProfile,
+    private readonly raw: RawStacks,
     private readonly indexOf: (id: number) => number,
     private readonly describe: (frame: V8Frame) => FunctionInfo | null,
   ) {

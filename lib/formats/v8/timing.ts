@@ -14,7 +14,7 @@ export interface TimedSamples {
 }
 
 /** The median of the gaps between `times`, or of an even selection of them. */
-function typicalGap(times: ArrayLike<number>): Microseconds | null {
+export function typicalGap(times: ArrayLike<number>): Microseconds | null {
   const gaps = new Float64Array(Math.max(Math.min(times.length - 1, GAPS_FOR_MEDIAN), 0));
   for (let taken = 0; taken < gaps.length; taken++) {
     const index = Math.floor((taken * (times.length - 1)) / gaps.length);
@@ -47,30 +47,6 @@ export function timeSamples(raw: RawProfile, zero: number, exactEnd: boolean): T
   const plausible = remainder >= 0 && (exactEnd || remainder <= LONGEST_REMAINDER * interval);
   if (length > 0) duration[length - 1] = plausible ? remainder : interval;
   return { samples, interval };
-}
-
-/** For entries that are in order and say how long they lasted. Rounding their ends keeps the total exact. */
-export function weighSamples(
-  raw: RawProfile,
-  weights: NonNullable<RawProfile["weights"]>,
-  zero: number,
-): TimedSamples {
-  const samples = allocateSamples(raw.samples.length);
-  let count = 0;
-  let total = 0;
-  for (let index = 0; index < samples.node.length; index++) {
-    const start = raw.timestamps[index] - zero;
-    samples.node[index] = index;
-    samples.time[index] = Math.round(start);
-    samples.duration[index] = Math.round(start + weights.duration[index]) - samples.time[index];
-    count += samples.count[index] = weights.count[index];
-    total += weights.duration[index];
-  }
-  const usual = count === samples.node.length ? typicalGap(samples.time) : null;
-  return {
-    samples,
-    interval: usual ?? (count > 0 ? Math.max(Math.round(total / count), 1) : DEFAULT_INTERVAL),
-  };
 }
 
 /** Samples beyond the last timestamp are spaced evenly. */

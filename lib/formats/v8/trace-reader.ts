@@ -1,8 +1,11 @@
-import type { ImportedThread } from "../imported";
+import type { ThreadFacts } from "../imported";
 import type { JsonReader } from "../json/reader";
 import { LIMITS, tooMany } from "../limits";
 import { assembleProfile } from "./assemble";
 import type { Piece, ProfileReader } from "./profile-reader";
+import type { RawProfile } from "./raw-profile";
+
+type TracedThread = ThreadFacts & { raw: RawProfile };
 
 class TraceEvent {
   name = "";
@@ -39,18 +42,18 @@ export class TraceReader {
   }
 
   /** One for each profile, the main thread first. Those without samples are left out, unless there are no others. */
-  threads(): ImportedThread[] {
+  threads(): TracedThread[] {
     const all = [...this.profiles.values()].map((events) => this.threadOf(events));
     const sampled = all.filter(
       ({ raw }) => raw.samples.length > 0 || Array.from(raw.nodes.hitCount ?? []).some(Boolean),
     );
     // A trace may start with the last chunks of an earlier profile, which hold samples but no stacks.
-    const rank = ({ kind, raw }: ImportedThread): number =>
+    const rank = ({ kind, raw }: TracedThread): number =>
       raw.nodes.id.length === 0 ? 2 : kind === "worker" ? 1 : 0;
     return (sampled.length > 0 ? sampled : all.slice(0, 1)).toSorted((a, b) => rank(a) - rank(b));
   }
 
-  private threadOf(events: ProfileEvent[]): ImportedThread {
+  private threadOf(events: ProfileEvent[]): TracedThread {
     events.sort((a, b) => a.time - b.time);
     // Chunks are written by the profiler's own thread.
     const opening = events.find((event) => event.name !== "ProfileChunk");

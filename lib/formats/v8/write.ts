@@ -1,9 +1,9 @@
 import { isAbsolute, join } from "node:path";
 import { pathToFileURL } from "node:url";
-import { subtreeWeights, weigh } from "../../analysis/totals";
+import { type Weights, subtreeWeights, weigh } from "../../analysis/totals";
 import { type FunctionInfo, functionInfo } from "../../model/function";
 import { type LineTime, NO_PARENT } from "../../model/profile";
-import type { FunctionIndex, Microseconds, NodeIndex } from "../../model/units";
+import type { FunctionIndex, NodeIndex, Weight } from "../../model/units";
 import { type ExportedProfile, jsonArray, requireListable, singleSamples } from "../exported";
 
 const ROOT = functionInfo({ name: "(root)", origin: "native" });
@@ -13,21 +13,22 @@ function idOf(node: NodeIndex): number {
   return node + 2;
 }
 
+function* samplesOf({ threads }: ExportedProfile): Generator<[NodeIndex, Weight]> {
+  for (const thread of threads) yield* singleSamples(thread.samples);
+}
+
 /** A .cpuprofile holds one thread, so several follow each other on its timeline. */
 export function* cpuProfileText(profile: ExportedProfile): Generator<string> {
   requireListable(profile);
-  function* samples(): Generator<[NodeIndex, Microseconds]> {
-    for (const thread of profile.threads) yield* singleSamples(thread.samples);
-  }
   yield `{"nodes":`;
   yield* jsonArray(nodesOf(profile), (text) => text);
   yield `,"samples":`;
-  yield* jsonArray(samples(), ([node]) => idOf(node));
+  yield* jsonArray(samplesOf(profile), ([node]) => idOf(node));
   // A delta is the gap before its sample, which is how long the previous one lasted.
   let gap = profile.threads.find((thread) => thread.samples.time.length > 0)?.samples.time[0] ?? 0;
   let end = gap;
   yield `,"timeDeltas":`;
-  yield* jsonArray(samples(), ([, duration]) => {
+  yield* jsonArray(samplesOf(profile), ([, duration]) => {
     const before = gap;
     end += gap = duration;
     return before;
@@ -35,13 +36,47 @@ export function* cpuProfileText(profile: ExportedProfile): Generator<string> {
   yield `,"startTime":0,"endTime":${end},"smiley":${JSON.stringify({ root: profile.run.root })}}\n`;
 }
 
-function* nodesOf({ run, functions, tree, threads, lines }: ExportedProfile): Generator<string> {
+/** Node's `.heapprofile`, with all threads in one tree. It is written without recursion: the tree may be deep. */
+export function* heapProfileText(profile: ExportedProfile): Generator<string> {
+  const { self, childrenOf, frameOf } = outlineOf(profile);
+  const open = [[NO_PARENT]];
+  yield `{"head":`;
+  for (let first = true; open.length > 0;) {
+    const node = open.at(-1)!.pop();
+    if (node === undefined) {
+      open.pop();
+      if (open.length > 0) yield "]}";
+    } else {
+      const fields = `"callFrame":${frameOf(node)},"selfSize":${self.weight[node] ?? 0},"id":${idOf(node)}`;
+      yield `${first ? "" : ","}{${fields},"children":[`;
+      open.push(childrenOf(node).reverse());
+    }
+    first = node !== undefined;
+  }
+  let ordinal = 0;
+  yield `,"samples":`;
+  yield* jsonArray(samplesOf(profile), ([node, size]) =>
+    JSON.stringify({ size, nodeId: idOf(node), ordinal: ++ordinal }),
+  );
+  yield `,"smiley":${JSON.stringify({ root: profile.run.root, measure: profile.measure.name })}}\n`;
+}
+
+/** The stacks that have weight, under a root, which is `NO_PARENT`. */
+interface Outline {
+  self: Weights;
+  used(node: NodeIndex): boolean;
+  childrenOf(node: NodeIndex): NodeIndex[];
+  frameOf(node: NodeIndex): string;
+}
+
+function outlineOf({ run, functions, tree, threads }: ExportedProfile): Outline {
   const self = weigh(
     tree,
     threads.map((thread) => thread.samples),
   );
   const below = subtreeWeights(tree, self);
-  const used = (node: NodeIndex): boolean => below.samples[node] > 0 || below.weight[node] > 0;
+  const used = (node: NodeIndex): boolean =>
+    node === NO_PARENT || below.samples[node] > 0 || below.weight[node] > 0;
   // Both are indexed by id, and 0 ends a list.
   const firstChild = new Int32Array(idOf(tree.fn.length));
   const nextSibling = new Int32Array(idOf(tree.fn.length));
@@ -50,20 +85,26 @@ function* nodesOf({ run, functions, tree, threads, lines }: ExportedProfile): Ge
     nextSibling[idOf(node)] = firstChild[idOf(tree.parent[node])];
     firstChild[idOf(tree.parent[node])] = idOf(node);
   }
-  const nodeText = (node: NodeIndex, frame: string, hits: number, ticks: Tick[]): string => {
-    const children: number[] = [];
-    for (let id = firstChild[idOf(node)]; id !== 0; id = nextSibling[id]) children.push(id);
-    const more = ticks.length > 0 ? `,"positionTicks":${JSON.stringify(ticks)}` : "";
-    return `{"id":${idOf(node)},"callFrame":${frame},"hitCount":${hits},"children":[${children}]${more}}`;
+  const childrenOf = (node: NodeIndex): NodeIndex[] => {
+    const children: NodeIndex[] = [];
+    for (let id = firstChild[idOf(node)]; id !== 0; id = nextSibling[id]) children.push(id - idOf(0));
+    return children;
   };
-
   const scripts = new Map([["", 0]]);
-  const frames = functions.map((fn) => callFrame(fn, run.root, scripts));
-  const takeTicks = tickDealer(lines);
-  yield nodeText(NO_PARENT, callFrame(ROOT, null, scripts), 0, []);
-  for (let node = 0; node < tree.fn.length; node++) {
-    const [fn, hits] = [tree.fn[node], self.samples[node]];
-    if (used(node)) yield nodeText(node, frames[fn], hits, takeTicks(fn, hits));
+  const frames = [ROOT, ...functions].map((fn) => callFrame(fn, run.root, scripts));
+  return { self, used, childrenOf, frameOf: (node) => frames[node === NO_PARENT ? 0 : tree.fn[node] + 1] };
+}
+
+function* nodesOf(profile: ExportedProfile): Generator<string> {
+  const { self, used, childrenOf, frameOf } = outlineOf(profile);
+  const takeTicks = tickDealer(profile.lines);
+  for (let node = NO_PARENT; node < self.samples.length; node++) {
+    if (!used(node)) continue;
+    const hits = self.samples[node] ?? 0;
+    const ticks = takeTicks(profile.tree.fn[node], hits);
+    const more = ticks.length > 0 ? `,"positionTicks":${JSON.stringify(ticks)}` : "";
+    const children = childrenOf(node).map(idOf);
+    yield `{"id":${idOf(node)},"callFrame":${frameOf(node)},"hitCount":${hits},"children":[${children}]${more}}`;
   }
 }
 

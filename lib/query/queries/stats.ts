@@ -1,3 +1,4 @@
+import { SmileyError } from "../../model/errors";
 import { FUNCTION, findFunction } from "../find-function";
 import {
   type FunctionDetail,
@@ -54,6 +55,8 @@ export const lines = runQuery({
   about: "Show a function's self time, line by line.",
   input: { function: FUNCTION, limit: whole(1, "only this many of the hottest lines", "rows"), ...WHOLE_RUN },
   read(stored, options): FunctionSummary & { lines: LineRow[] } {
+    if (stored.measure.name !== "busy")
+      throw new SmileyError(`Only busy time is known by line, and this is ${stored.measure.name}.`, "usage");
     const fn = findFunction(stored, options.function);
     const { callers: _, callees: __, ...summary } = functionDetail(stored, fn, options);
     const sampled = functionLines(stored, fn, options.thread);

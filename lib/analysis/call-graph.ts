@@ -34,6 +34,14 @@ export interface CallGraph {
   /** How many functions were sampled, and how many of them passed the threshold. */
   sampled: number;
   eligible: number;
+  /** The focus's direct callers and callees that have no box. */
+  leftOut: Record<"callers" | "callees", LeftOut>;
+}
+
+export interface LeftOut {
+  count: number;
+  /** What passed between the focus and the heaviest of them. */
+  most: Weight;
 }
 
 export interface CallGraphRequest {
@@ -42,6 +50,12 @@ export interface CallGraphRequest {
   own?: boolean;
   /** Only stacks that hold this function. */
   focus?: FunctionIndex;
+}
+
+/** A direct caller or callee of the focus. */
+interface Link {
+  fn: FunctionIndex;
+  weight: Weight;
 }
 
 /** Beyond these a drawing can be neither laid out quickly nor read. */
@@ -53,24 +67,27 @@ function asWeights(weight: Float64Array): Weights {
 }
 
 /**
- * Prefers functions that spend time or share it out, and then the user's own.
+ * After those in `first`, prefers functions that spend time or share it out, and then the user's own.
  * By total time alone, wrappers near the root would take every place.
  */
 function mostTelling(
   functions: FlameFunction[],
   rows: FunctionTotals[],
   edges: Edge[],
-  focus: FunctionIndex | undefined,
+  first: FunctionIndex[],
 ): FunctionTotals[] {
   const passedOn = new Map<FunctionIndex, Weight>();
   for (const { caller, callee, weight } of edges)
     if (caller !== callee) passedOn.set(caller, Math.max(weight, passedOn.get(caller) ?? 0));
   const score = ({ fn, self, total }: FunctionTotals): number => {
-    if (fn === focus) return Number.MAX_VALUE;
     const familiar = functions[fn].origin === "own" ? total / 4 : 0;
     return 3 * self + (total - (passedOn.get(fn) ?? 0)) + familiar;
   };
-  return rows.toSorted((a, b) => score(b) - score(a) || b.total - a.total).slice(0, MAX_BOXES);
+  const ranks = new Map(first.map((fn, index) => [fn, first.length - index]));
+  const rank = ({ fn }: FunctionTotals): number => ranks.get(fn) ?? 0;
+  return rows
+    .toSorted((a, b) => rank(b) - rank(a) || score(b) - score(a) || b.total - a.total)
+    .slice(0, MAX_BOXES);
 }
 
 function edgesAmong(
@@ -79,6 +96,7 @@ function edgesAmong(
   calls: Edge[],
   kept: Set<FunctionIndex>,
   least: Weight,
+  focus: FunctionIndex | undefined,
 ): CallGraphEdge[] {
   const direct = new Map<string, Weight>();
   for (const { caller, callee, weight } of calls)
@@ -97,10 +115,12 @@ function edgesAmong(
   const heaviest = new Map<FunctionIndex, CallGraphEdge>();
   for (const edge of edges)
     if (edge.caller !== edge.callee && !heaviest.has(edge.callee)) heaviest.set(edge.callee, edge);
-  return [...new Set([...heaviest.values(), ...edges.filter(({ weight }) => weight >= least)])].slice(
-    0,
-    MAX_ARROWS,
+  const ofFocus = edges.filter(
+    ({ caller, callee }) => (caller === focus || callee === focus) && direct.has(`${caller} ${callee}`),
   );
+  const needed = new Set([...heaviest.values(), ...ofFocus]);
+  const wanted = new Set([...needed, ...edges.filter(({ weight }) => weight >= least)]);
+  return [...wanted].slice(0, Math.max(MAX_ARROWS, needed.size));
 }
 
 /** The functions that matter and the calls between them. Pruning never changes a box's self or total time. */
@@ -127,21 +147,37 @@ export function callGraph(profile: FlameProfile, { threshold, own, focus }: Call
     functions[row.fn].origin === "node" && row.self < least && !calledByProgram[row.fn];
 
   const rows = sumFunctions(tree, asWeights(self));
-  const eligible = rows.filter(
-    (row) =>
-      row.fn === focus || (row.total >= least && !(own && isForeign(functions[row.fn])) && !isPlumbing(row)),
-  );
   const calls = sumEdges(tree, asWeights(self));
-  const kept = mostTelling(functions, eligible, calls, focus).sort(
+  const links = (near: "caller" | "callee", far: "caller" | "callee"): Link[] =>
+    calls
+      .filter((edge) => edge[near] === focus && edge[far] !== focus)
+      .map((edge) => ({ fn: edge[far], weight: edge.weight }))
+      .sort((a, b) => b.weight - a.weight);
+  const [callers, callees] = [links("callee", "caller"), links("caller", "callee")];
+  const isHidden = (fn: FunctionIndex): boolean => Boolean(own) && isForeign(functions[fn]);
+  const telling = (side: Link[]): Link[] =>
+    side.filter(({ fn }) => !isHidden(fn)).filter(({ weight }, index) => index === 0 || weight >= least);
+  const nearest = [...telling(callers), ...telling(callees)].sort((a, b) => b.weight - a.weight);
+  const first = new Set([...(focus === undefined ? [] : [focus]), ...nearest.map(({ fn }) => fn)]);
+  const eligible = rows.filter(
+    (row) => first.has(row.fn) || (row.total >= least && !isHidden(row.fn) && !isPlumbing(row)),
+  );
+  const kept = mostTelling(functions, eligible, calls, [...first]).sort(
     (a, b) => b.total - a.total || a.fn - b.fn,
   );
+  const drawn = new Set(kept.map(({ fn }) => fn));
+  const leftOut = (side: Link[]): LeftOut => {
+    const missing = side.filter(({ fn }) => !drawn.has(fn));
+    return { count: missing.length, most: missing[0]?.weight ?? 0 };
+  };
   return {
     measure: profile.measure,
     nodes: kept.map((row) => ({ fn: row.fn, info: functions[row.fn], self: row.self, total: row.total })),
-    edges: edgesAmong(tree, self, calls, new Set(kept.map(({ fn }) => fn)), least),
+    edges: edgesAmong(tree, self, calls, drawn, least, focus),
     busy,
     least,
     sampled: rows.length,
     eligible: eligible.length,
+    leftOut: { callers: leftOut(callers), callees: leftOut(callees) },
   };
 }

@@ -1,3 +1,4 @@
+import { stackPlaceFrom } from "../analysis/flame/stacks";
 import { FLAME_ORDERS, type FlameFunction, type FlameProfile, type Span } from "../analysis/flame/types";
 import { weigh } from "../analysis/totals";
 import { SmileyError } from "../model/errors";
@@ -22,6 +23,7 @@ export const FLAME_REQUEST = {
   fold: flag(),
   search: text(),
   window: parsed(parseWindow),
+  locate: parsed(stackPlaceFrom),
   resolution: whole(1, "", "", MAX_RESOLUTION),
 };
 
@@ -35,6 +37,7 @@ function chartFunctions(stored: StoredRun, selection: Selection): FlameFunction[
   const ownerOf = ownerFinder(stored);
   const totals = new Map(stored.totals(selection.thread).map((row) => [row.fn, row]));
   const wholeRun = selectedRange(stored, selection) === undefined;
+  const thread = stored.threads().length > 1 ? selection.thread : undefined;
   return stored.functions().map((info, fn) => {
     const row = totals.get(fn);
     const { origin, rank } = ownerOf(info);
@@ -42,10 +45,12 @@ function chartFunctions(stored: StoredRun, selection: Selection): FlameFunction[
       name: info.name,
       file: info.file,
       line: info.line,
+      column: info.column,
       origin,
       package: info.package,
       rank,
       calls: info.counted ? (row?.calls ?? 0) : undefined,
+      thread: info.counted ? thread : undefined,
       overall: row && wholeRun ? { self: row.self, total: row.total } : undefined,
     };
   });

@@ -10,6 +10,11 @@ function spans(fn: FunctionInfo, line: number): boolean {
   return fn.line !== null && fn.endLine !== null && line >= fn.line && line <= fn.endLine;
 }
 
+/** Whether time that V8 charged to the function on this line is that of other code, which it inlined. */
+export function isInlined(fn: FunctionInfo, line: number): boolean {
+  return fn.endLine !== null && !spans(fn, line);
+}
+
 /**
  * The line times of `file` that can be trusted. V8 may charge a function for a line of code that it inlined, and
  * gives that line's number but not its file. Such a line is kept only where the function's callees settle the file.
@@ -28,7 +33,7 @@ export function placedLineTimes(stored: StoredRun, file: string, thread?: Thread
   return stored.lines(thread).filter(({ fn, line }) => {
     const info = functions[fn];
     if (info.file !== file) return false;
-    if (info.endLine === null || spans(info, line)) return true;
+    if (!isInlined(info, line)) return true;
     if (!reached.has(fn)) reached.set(fn, reachedFrom(fn));
     const homes = reached.get(fn)!.filter((callee) => spans(callee, line));
     return homes.length > 0 && homes.every((home) => home.file === file);

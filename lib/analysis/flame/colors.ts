@@ -3,13 +3,16 @@ import { type Origin, ownerName } from "../../model/function";
 import { OTHER_CODE } from "./reshape";
 import type { FlameFrame, FlameFunction, FlameGraph, LegendEntry, Owner, Paint } from "./types";
 
-/** Hue and chroma. All fills of a theme are about equally light, so that one colour of text suits them all. */
-type Tone = [hue: number, chroma: number];
+/**
+ * Hue, chroma, and how much further from the page's own lightness it is than the others. All fills of a theme are
+ * light enough for one colour of text.
+ */
+type Tone = [hue: number, chroma: number, weight?: number];
 
 const TONES: Record<Exclude<Origin, "package">, Tone> = {
   own: [70, 52],
-  node: [145, 17],
-  native: [195, 10],
+  node: [145, 20],
+  native: [245, 14, 14],
   gc: [335, 21],
   program: [270, 4],
   smiley: [85, 13],
@@ -33,7 +36,7 @@ export const DIMMED_PAINT: Paint = { color: "#e6e7ea", darkColor: "#30343c" };
 /** Thousands of functions share a few dozen paints, and each is slow to work out. */
 const PAINTS = new Map<string, Paint>();
 
-function hashOf(text: string): number {
+export function hashOf(text: string): number {
   let hash = 0x811c9dc5;
   for (let index = 0; index < text.length; index++)
     hash = Math.imul(hash ^ text.charCodeAt(index), 0x01000193);
@@ -43,7 +46,7 @@ function hashOf(text: string): number {
 /** `shade`, from -1 to 1, tells neighbours of one owner apart. */
 function paintOf(owner: Owner, shade: number): Paint {
   if (owner.origin === "idle") return { color: "#f0f1f3", darkColor: "#262a31" };
-  const [hue, chroma] =
+  const [hue, chroma, weight = 0] =
     owner.origin === "package"
       ? PACKAGE_TONES[(owner.rank ?? hashOf(owner.package ?? "")) % PACKAGE_TONES.length]
       : TONES[owner.origin];
@@ -52,8 +55,8 @@ function paintOf(owner: Owner, shade: number): Paint {
   if (known) return known;
   const turned = hue + shade * (owner.origin === "own" ? 14 : 7);
   const paint = {
-    color: hcl(turned, chroma, 81 + shade * 4.5).formatHex(),
-    darkColor: hcl(turned, chroma * 1.05, 68 + shade * 4.5).formatHex(),
+    color: hcl(turned, chroma, 81 - weight + shade * 4.5).formatHex(),
+    darkColor: hcl(turned, chroma * 1.05, 68 + weight + shade * 4.5).formatHex(),
   };
   PAINTS.set(key, paint);
   return paint;

@@ -2,7 +2,7 @@ import { formatCount, formatDuration, formatLocation, formatShare, plural } from
 import { displayName } from "../../model/function";
 import { formatWeight } from "../../model/measure";
 import { type Microseconds, type Weight, toMilliseconds } from "../../model/units";
-import { type FlameFrame, type FlameGraph, type FrameMark, MAX_ROWS } from "./types";
+import { type FlameFrame, type FlameFunction, type FlameGraph, type FrameMark, MAX_ROWS } from "./types";
 
 export interface FrameDescription {
   title: string;
@@ -36,6 +36,11 @@ export function omissions(graph: FlameGraph): string[] {
   ];
 }
 
+/** Calls have no times, so a range does not narrow them. A thread does. */
+export function callsTitle({ thread }: FlameFunction): string {
+  return thread === undefined ? "Calls in the whole run" : `All calls in thread ${thread}`;
+}
+
 function figures(graph: FlameGraph, frame: FlameFrame, depth: number): FrameMark["rows"] {
   const { calls, overall, origin } = graph.functions[frame.fn];
   if (origin === "idle") return [["Idle", formatTime(frame.width)]];
@@ -51,7 +56,7 @@ function figures(graph: FlameGraph, frame: FlameFrame, depth: number): FrameMark
       "In all stacks",
       `${formatWeight(overall.total, graph.measure)} total, ${formatWeight(overall.self, graph.measure)} self`,
     ]);
-  if (calls !== undefined) rows.push(["Calls in the whole run", formatCount(calls)]);
+  if (calls !== undefined) rows.push([callsTitle(graph.functions[frame.fn]), formatCount(calls)]);
   return rows;
 }
 

@@ -1,13 +1,16 @@
 import { foldRecursion, onlyOwnCode, weightOf, without } from "./reshape";
 import { searchProfile } from "./search";
 import { invertedLayout, mergedLayout } from "./stacked-layout";
+import { findStack } from "./stacks";
 import { timeLayout } from "./time-layout";
-import type { FlameGraph, FlameProfile, FlameRequest, Layout, Span } from "./types";
+import type { FlameGraph, FlameProfile, FlameRequest, Layout, Span, StackPlace } from "./types";
 import { endOfSamples } from "../../model/profile";
 
 export const DEFAULT_RESOLUTION = 2000;
 /** More than this many frames cost more to send and draw than they add to the picture. */
 const MAX_FRAMES = 30_000;
+
+const MAX_FRAMES_SEARCHED = 500_000;
 
 function spanOf(samples: NonNullable<FlameProfile["samples"]>): Span {
   return { from: samples.time[0] ?? 0, to: endOfSamples(samples) };
@@ -25,6 +28,17 @@ function layOut(layout: Layout, window: Span, resolution: number): Pick<FlameGra
     const laidOut = layout({ ...window, minWidth, maxFrames: MAX_FRAMES });
     if (laidOut) return laidOut;
   }
+}
+
+/** A frame only widens as its run grows, so nothing narrower than it was need be laid out. */
+function locate(
+  layout: Layout,
+  { functions }: FlameProfile,
+  extent: Span,
+  place: StackPlace,
+): StackPlace | null {
+  const frames = layout({ ...extent, minWidth: place.width - 1, maxFrames: MAX_FRAMES_SEARCHED });
+  return frames && findStack({ ...frames, functions }, place);
 }
 
 /** Lays out the frames that a view of `request.window` can show, and no others. */
@@ -66,6 +80,10 @@ export function flameGraph(recorded: FlameProfile, request: FlameRequest = {}): 
     deeper,
     functions,
     search,
+    located:
+      request.locate && !samples
+        ? (findStack({ rows, functions }, request.locate) ?? locate(layout, profile, extent, request.locate))
+        : null,
     legend: recorded.legend ?? null,
   };
 }

@@ -1,4 +1,4 @@
-import { displayName } from "../../model/function";
+import { functionSearch } from "../../model/matching";
 import { type CallTree, NO_PARENT } from "../../model/profile";
 import { isForeign } from "./reshape";
 import type { FlameFunction, FlameProfile, SearchResult } from "./types";
@@ -14,7 +14,7 @@ export function underMatch(tree: CallTree, matches: Uint8Array): Uint8Array {
 }
 
 /**
- * Finds the sampled functions that contain `text` in any case; `a|b` finds either, and `"a"` a whole name.
+ * Finds the sampled functions that `text` names, or if there is none, those in the files that it names.
  * It reads the stacks as they were recorded, so that folding and zooming never change the answer.
  */
 export function searchProfile(
@@ -22,13 +22,8 @@ export function searchProfile(
   text: string,
   ownOnly: boolean,
 ): { matches: Uint8Array; result: SearchResult } | null {
-  const whole = /^"(.+)"$/s.exec(text.trim())?.[1];
-  const terms = text
-    .toLowerCase()
-    .split("|")
-    .map((term) => term.trim())
-    .filter(Boolean);
-  if (terms.length === 0) return null;
+  const search = functionSearch(text);
+  if (search === null) return null;
 
   const sampled = new Uint8Array(functions.length);
   const weighed = Uint8Array.from(self, (time) => (time > 0 ? 1 : 0));
@@ -37,16 +32,13 @@ export function searchProfile(
     sampled[tree.fn[node]] = 1;
     if (tree.parent[node] !== NO_PARENT) weighed[tree.parent[node]] = 1;
   }
-  const matching = (textOf: (info: FlameFunction) => string): Uint8Array =>
-    sampled.map((isSampled, fn) => {
-      if (!isSampled || (ownOnly && isForeign(functions[fn]))) return 0;
-      if (whole !== undefined) return Number(textOf(functions[fn]) === whole);
-      const haystack = textOf(functions[fn]).toLowerCase();
-      return terms.some((term) => haystack.includes(term)) ? 1 : 0;
-    });
-  const byName = matching(displayName);
+  const matching = (fits: (info: FlameFunction) => boolean): Uint8Array =>
+    sampled.map((isSampled, fn) =>
+      Number(isSampled && !(ownOnly && isForeign(functions[fn])) && fits(functions[fn])),
+    );
+  const byName = matching(search.byName);
   const by = byName.includes(1) ? "name" : "file";
-  const matches = by === "name" ? byName : matching((info) => info.file ?? "");
+  const matches = by === "name" ? byName : matching(search.byFile);
 
   const under = underMatch(tree, matches);
   let weight = 0;

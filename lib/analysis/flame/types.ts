@@ -28,8 +28,12 @@ export interface Owner extends Pick<FunctionInfo, "origin" | "package"> {
 }
 
 export interface FlameFunction extends Owner, Pick<FunctionInfo, "name" | "file" | "line"> {
+  /** Tells apart the namesakes on one line of minified code. */
+  column?: number | null;
   /** For the whole run, whatever range is shown. Absent where not counted. */
   calls?: number;
+  /** Where `calls` are those of one thread among several. */
+  thread?: string;
   /** Over all the stacks it is in. */
   overall?: { self: Weight; total: Weight };
 }
@@ -54,7 +58,17 @@ export interface Span {
   to: Weight;
 }
 
+/** A frame of a merged or inverted graph, with the hash of the stack that leads to it. */
+export interface StackPlace {
+  depth: number;
+  start: Weight;
+  width: Weight;
+  stack: number;
+}
+
 export interface FlameRequest {
+  /** A frame as it was before the run grew. */
+  locate?: StackPlace | null;
   order?: FlameOrder;
   /** Only the user's own code. */
   own?: boolean;
@@ -110,6 +124,8 @@ export interface FlameGraph {
   /** Those that `rows` refers to. */
   functions: Record<FunctionIndex, FlameFunction>;
   search: SearchResult | null;
+  /** Where the frame of the request's `locate` is now, even if it is too narrow to be in `rows`. */
+  located: StackPlace | null;
   legend: LegendEntry[] | null;
 }
 

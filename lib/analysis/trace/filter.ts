@@ -1,4 +1,5 @@
 import type { FunctionInfo } from "../../model/function";
+import { folded } from "../../model/matching";
 import type { TraceChunkInfo } from "../../model/trace";
 import { OP } from "../../model/trace-format";
 import type { SiteIndex } from "./sites";
@@ -27,6 +28,8 @@ export interface StepQuery extends StepFilter {
   only?: "starts" | "ends";
   /** Tells namesakes in one file apart. */
   definedAt?: Pick<FunctionInfo, "line" | "column">;
+  /** Whether `function` and `file` must be given in full. */
+  exact?: { function?: boolean; file?: boolean };
 }
 
 const mask = (...ops: number[]): number => ops.reduce((bits, op) => bits | (1 << op), 0);
@@ -41,6 +44,11 @@ export function isInFile(fn: FunctionInfo, file: string): boolean {
   return fn.file === file || (fn.file?.endsWith(`/${file}`) ?? false);
 }
 
+/** Finds this function and no namesake. */
+export function onlyFunction(fn: FunctionInfo): StepQuery {
+  return { function: fn.name, file: fn.file ?? "", definedAt: fn, exact: { function: true, file: true } };
+}
+
 export function hasGaps(chunk: TraceChunkInfo): boolean {
   return holdsOp(chunk, OP.gap);
 }
@@ -51,7 +59,7 @@ export class StepMatcher {
   private readonly inCall = new WeakMap<Frame, boolean>();
 
   constructor(private readonly query: StepQuery) {
-    this.search = query.search?.toLowerCase();
+    this.search = query.search === undefined ? undefined : folded(query.search);
   }
 
   matches(step: TraceStep): boolean {
@@ -88,22 +96,21 @@ export class StepMatcher {
     return inside;
   }
 
-  private acceptsFunction(fn: FunctionInfo): boolean {
-    const { function: name, file, definedAt } = this.query;
+  acceptsFunction(fn: FunctionInfo): boolean {
+    const { function: name, file, definedAt, exact } = this.query;
+    if ((exact?.function && fn.name !== name) || (exact?.file && fn.file !== file)) return false;
     if (definedAt && (fn.line !== definedAt.line || fn.column !== definedAt.column)) return false;
     return (name === undefined || isNamed(fn, name)) && (file === undefined || isInFile(fn, file));
   }
 
   private holdsText({ changes, value }: TraceStep): boolean {
     const { search } = this;
-    if (search === undefined || value?.text.toLowerCase().includes(search)) return true;
+    if (search === undefined || (value && folded(value.text).includes(search))) return true;
     const withNames = search.includes("=");
     return changes.some(
       (change) =>
         change.value !== null &&
-        (withNames ? `${change.name} = ${change.value.text}` : change.value.text)
-          .toLowerCase()
-          .includes(search),
+        folded(withNames ? `${change.name} = ${change.value.text}` : change.value.text).includes(search),
     );
   }
 }

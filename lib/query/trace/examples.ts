@@ -1,7 +1,9 @@
+import { onlyFunction } from "../../analysis/trace/filter";
 import { type Step, stepJson } from "../../analysis/trace/step-json";
 import { type FunctionInfo, displayName } from "../../model/function";
 import type { StoredRun } from "../../model/stored-run";
-import type { FunctionIndex } from "../../model/units";
+import type { FunctionIndex, ThreadId } from "../../model/units";
+import { selectedThreads } from "../selection";
 import { MOST_THREADS, ThreadTrace } from "./thread-trace";
 
 export interface ExampleCall {
@@ -13,17 +15,22 @@ export interface ExampleCall {
 }
 
 /** The first traced calls of a function. */
-export function exampleCalls(stored: StoredRun, index: FunctionIndex, limit: number): ExampleCall[] {
+export function exampleCalls(
+  stored: StoredRun,
+  index: FunctionIndex,
+  limit: number,
+  thread?: ThreadId,
+): ExampleCall[] {
   const fn = stored.functions().at(index);
   if (!fn?.file) return [];
   const examples: ExampleCall[] = [];
-  const threads = stored.threads().filter(({ id, traceEvents }) => {
+  const threads = selectedThreads(stored, { thread }).filter(({ id, traceEvents }) => {
     return traceEvents > 0 && stored.totals(id).some((row) => row.fn === index);
   });
   for (const { id } of threads.slice(0, MOST_THREADS)) {
     if (examples.length === limit) break;
     const trace = ThreadTrace.of(stored, id);
-    const query = { function: fn.name, file: fn.file, definedAt: fn, only: "starts" } as const;
+    const query = { ...onlyFunction(fn), only: "starts" } as const;
     for (const start of trace.scan(query, 0, "forward", limit - examples.length).steps) {
       const end = trace
         .scan({ call: start.seq, alone: true, only: "ends" }, start.seq, "forward", 1)

@@ -1,11 +1,12 @@
 import type { FunctionInfo, Origin } from "../../model/function";
-import { type Measure, amountOf } from "../../model/measure";
+import { functionSearch } from "../../model/matching";
+import { amountOf } from "../../model/measure";
 import type { FunctionTotals, StoredRun } from "../../model/stored-run";
 import { TOP_LEVEL } from "../../model/trace-format";
 import { type Amount, type FunctionIndex, type ThreadId } from "../../model/units";
 import { sourceLines } from "../function-detail";
 import { type Input, required, text, whole } from "../input";
-import { placedLineTimes } from "../line-times";
+import { isInlined, placedLineTimes } from "../line-times";
 import { runQuery } from "../query";
 import { lastResult } from "../remember";
 import { WHOLE_RUN, selectedTotals } from "../selection";
@@ -15,12 +16,15 @@ export const SOURCE_PAGE_LINES = 1000;
 const LONGEST_LINE = 2000;
 const HOTTEST_LINES = 5;
 const MOST_FUNCTIONS_ON_A_LINE = 3;
+const MODIFIERS =
+  /^\s*(?:(?:export|default|async|static|get|set|public|private|protected|override)\s+|\*\s*)*$/;
+const ONLY_CLOSES = /^\s*\}[;,]?\s*$/;
 
 export interface FileRow {
   path: string;
   origin: Origin;
   self: Amount;
-  /** Counted functions that were never called. */
+  /** Counted functions that no thread called. */
   neverRan: number;
 }
 
@@ -36,11 +40,14 @@ export interface SourceFunction {
   name: string;
   calls: number | null;
   total: Amount;
+  /** In any thread, whichever is selected. */
+  neverRan: boolean;
 }
 
 export interface SourceLine {
   number: number;
   text: string;
+  /** Whichever function it was charged to. */
   self: Amount;
   /** Those that start here, with the most time first. */
   functions: SourceFunction[];
@@ -52,7 +59,9 @@ export interface SourcePage {
   file: string;
   lineCount: number;
   lines: SourceLine[];
-  /** Of the whole file. */
+  /** The functions that were charged for time on these lines, having inlined them. The largest part first. */
+  inlinedInto: { fn: FunctionIndex; name: string; self: Amount }[];
+  /** Of the whole file, or with `fn` of all that was charged to that function. */
   hottest: { line: number; self: Amount }[];
   /** The file's, or with `fn` that function's: self time, and the part of it that V8 gave a line. */
   self: Amount;
@@ -71,6 +80,7 @@ const LIST = { ...WHOLE_RUN, filter: text(), limit: whole(1) };
 
 function fileList(stored: StoredRun, input: Input<typeof LIST>): FileList {
   const totals = totalsByFunction(stored, input.thread);
+  const inAnyThread = totalsByFunction(stored);
   const rows = new Map(
     stored.files().map(({ path, origin }) => [path, { path, origin, self: 0, neverRan: 0 }]),
   );
@@ -78,11 +88,12 @@ function fileList(stored: StoredRun, input: Input<typeof LIST>): FileList {
     const row = info.file === null ? undefined : rows.get(info.file);
     if (row === undefined) continue;
     row.self += amountOf(totals.get(fn)?.self ?? 0, stored.measure);
-    row.neverRan += Number(neverRan(info, totals.get(fn)));
+    row.neverRan += Number(neverRan(info, inAnyThread.get(fn)));
   }
-  const filter = input.filter?.toLowerCase() ?? "";
+  // A place such as app.js:12 names its file.
+  const search = functionSearch(input.filter?.replace(/(?::\d+)+\s*$/, ":"));
   const matching = [...rows.values()]
-    .filter(({ path }) => path.toLowerCase().includes(filter))
+    .filter(({ path }) => search?.byFile({ name: "", file: path }) ?? true)
     .toSorted((a, b) => Number(b.origin === "own") - Number(a.origin === "own") || b.self - a.self);
   return { files: matching.slice(0, input.limit), matching: matching.length, stored: rows.size };
 }
@@ -124,23 +135,45 @@ function sourcePage(stored: StoredRun, input: Input<typeof SOURCE>): SourcePage 
   const inFile = [...functions.keys()].filter((fn) => functions[fn].file === file);
   // A module starts on line 1, but its loads are not those of a function that starts there too.
   const marked = inFile.filter((fn) => only === undefined || fn === only || functions[fn].name !== TOP_LEVEL);
-  for (const fn of marked) markFunction(lines, from, fn, functions[fn], totals.get(fn), stored.measure);
+  const inAnyThread = totalsByFunction(stored);
+  for (const fn of marked) {
+    const info = functions[fn];
+    if (info.line === null) continue;
+    const isUnused = neverRan(info, inAnyThread.get(fn));
+    lines[info.line - from]?.functions.push({
+      fn,
+      name: info.name,
+      calls: info.counted ? (totals.get(fn)?.calls ?? 0) : null,
+      total: amountOf(totals.get(fn)?.total ?? 0, stored.measure),
+      neverRan: isUnused,
+    });
+    if (isUnused) for (const line of linesOnlyOf(info, lines, from)) line.neverRan = true;
+  }
   for (const line of lines) {
     // A line shared with a function that ran, as in minified code, did run.
-    if (line.functions.some(({ calls, total }) => calls || total)) line.neverRan = false;
+    if (line.functions.some((each) => !each.neverRan)) line.neverRan = false;
     line.functions = line.functions.toSorted((a, b) => b.total - a.total).slice(0, MOST_FUNCTIONS_ON_A_LINE);
   }
 
   const timed = new Set(only === undefined ? inFile : [only]);
   const times = new Map<number, Amount>();
-  for (const { fn, line, duration } of placedLineTimes(stored, file, thread))
-    if (timed.has(fn)) times.set(line, (times.get(line) ?? 0) + amountOf(duration, stored.measure));
-  for (const line of lines) line.self = times.get(line.number) ?? 0;
+  const inlined = new Map<FunctionIndex, Amount>();
+  for (const { fn, line, duration } of placedLineTimes(stored, file, thread)) {
+    const amount = amountOf(duration, stored.measure);
+    if (timed.has(fn)) times.set(line, (times.get(line) ?? 0) + amount);
+    const shown = lines[line - from];
+    if (shown === undefined) continue;
+    shown.self += amount;
+    if (isInlined(functions[fn], line)) inlined.set(fn, (inlined.get(fn) ?? 0) + amount);
+  }
   const byTime = [...times].map(([line, self]) => ({ line, self })).toSorted((a, b) => b.self - a.self);
   return {
     file,
     lineCount: all.length,
     lines,
+    inlinedInto: Array.from(inlined, ([fn, self]) => ({ fn, name: functions[fn].name, self })).toSorted(
+      (a, b) => b.self - a.self,
+    ),
     hottest: byTime.slice(0, HOTTEST_LINES),
     self: amountOf(
       [...timed].reduce((sum, fn) => sum + (totals.get(fn)?.self ?? 0), 0),
@@ -150,26 +183,17 @@ function sourcePage(stored: StoredRun, input: Input<typeof SOURCE>): SourcePage 
   };
 }
 
-function markFunction(
+/** A function may share its first and last line with the code around it, which may well have run. */
+function linesOnlyOf(
+  { line, column, endLine }: FunctionInfo,
   lines: SourceLine[],
   from: number,
-  fn: FunctionIndex,
-  info: FunctionInfo,
-  totals: FunctionTotals | undefined,
-  measure: Measure,
-): void {
-  if (info.line === null) return;
-  const calls = info.counted ? (totals?.calls ?? 0) : null;
-  lines[info.line - from]?.functions.push({
-    fn,
-    name: info.name,
-    calls,
-    total: amountOf(totals?.total ?? 0, measure),
+): SourceLine[] {
+  if (line === null || endLine === null || endLine === line) return [];
+  return lines.slice(Math.max(line - from, 0), Math.max(endLine - from + 1, 0)).filter(({ number, text }) => {
+    if (number === line) return column !== null && MODIFIERS.test(text.slice(0, column - 1));
+    return number < endLine || ONLY_CLOSES.test(text);
   });
-  // A function within one line shares it with the code around it, which may well have run.
-  if (!neverRan(info, totals) || info.endLine === null || info.endLine === info.line) return;
-  for (const line of lines.slice(Math.max(info.line - from, 0), Math.max(info.endLine - from + 1, 0)))
-    line.neverRan = true;
 }
 
 export const FILE_VIEWS = {

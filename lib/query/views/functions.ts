@@ -7,7 +7,7 @@ import { type Input, flag, text, whole } from "../input";
 import { stats as statsQuery } from "../queries/stats";
 import { runQuery } from "../query";
 import { SELECTION } from "../selection";
-import { type Stats, type StatsRow, statsOf } from "../stats";
+import { type Stats, type StatsRow, sortRows, statsOf } from "../stats";
 
 const MOST_NEIGHBOURS = 200;
 
@@ -21,12 +21,13 @@ function isWorking({ origin, self }: StatsRow): boolean {
   return origin !== "idle" && origin !== "smiley" && (origin !== "node" || self > 0);
 }
 
-const TABLE = { ...statsQuery.input, offset: whole(), working: flag() };
+const TABLE = { ...statsQuery.input, file: text(), package: text(), offset: whole(), working: flag() };
 
 function functionTable(stored: StoredRun, input: Input<typeof TABLE>): FunctionTablePage {
-  const { limit, offset = 0, working, ...options } = input;
-  const stats = statsOf(stored, options);
-  const rows = working ? stats.functions.filter(isWorking) : stats.functions;
+  const { limit, offset = 0, working: hottest, sort = "self", ...options } = input;
+  const stats = statsOf(stored, { ...options, sort: hottest ? "self" : sort });
+  // The hottest stay the same rows in any order.
+  const rows = hottest ? sortRows(stats.functions.filter(isWorking).slice(0, limit), sort) : stats.functions;
   return {
     ...stats,
     rowCount: rows.length,

@@ -1,9 +1,9 @@
-import { type StepFilter, StepMatcher, hasGaps, isInFile, isNamed } from "../../analysis/trace/filter";
+import { StepMatcher, type StepQuery, hasGaps, onlyFunction } from "../../analysis/trace/filter";
 import type { Value } from "../../analysis/trace/step";
 import { type Step, stepJson } from "../../analysis/trace/step-json";
 import { summaryOf } from "../../analysis/trace/summary";
 import { SmileyError } from "../../model/errors";
-import { displayName, functionKey } from "../../model/function";
+import { type FunctionInfo, displayName, functionKey } from "../../model/function";
 import type { FunctionTotals, StoredRun } from "../../model/stored-run";
 import type { FunctionIndex, ThreadId } from "../../model/units";
 import { type Input, choice, flag, required, text, whole } from "../input";
@@ -22,7 +22,7 @@ export interface TraceOutline {
   lastSeq: number;
   hasGaps: boolean;
   /** Those that have steps. */
-  functions: { name: string; file: string }[];
+  functions: { name: string; file: string; line: number | null; fn: FunctionIndex | null }[];
 }
 
 export interface StackFrame {
@@ -54,7 +54,7 @@ export interface MoveResult {
 const MOST_FRAMES = 100;
 const EXAMPLES = 5;
 
-const FILTER = { thread: text(), function: text(), file: text(), call: whole(), calls: flag() };
+const FILTER = { thread: text(), fn: whole(), function: text(), file: text(), call: whole(), calls: flag() };
 const STEP = { ...FILTER, step: whole() };
 const MOVE = { ...STEP, move: choice(MOVES), backward: flag(), search: text(), resume: whole() };
 type Filter = Input<typeof FILTER>;
@@ -63,13 +63,12 @@ type Filter = Input<typeof FILTER>;
 function traceOf(stored: StoredRun, input: Filter): ThreadTrace {
   const threads = selectedThreads(stored, input);
   const traced = threads.filter(({ traceEvents }) => traceEvents > 0);
-  const { function: name, file } = input;
-  const isWanted = ({ fn, calls }: FunctionTotals): boolean => {
-    const info = stored.functions()[fn];
-    return Boolean(calls) && (!name || isNamed(info, name)) && (!file || isInFile(info, file));
-  };
+  const filter = filterOf(stored, input);
+  const matcher = new StepMatcher(filter);
+  const isWanted = ({ fn, calls }: FunctionTotals): boolean =>
+    Boolean(calls) && matcher.acceptsFunction(stored.functions()[fn]);
   const calling =
-    traced.length > 1 && (name || file)
+    traced.length > 1 && (filter.function || filter.file)
       ? traced.find(({ id }) => stored.totals(id).some(isWanted))
       : undefined;
   const thread = calling ?? traced.at(0) ?? threads.at(0);
@@ -77,8 +76,25 @@ function traceOf(stored: StoredRun, input: Filter): ThreadTrace {
   return ThreadTrace.of(stored, thread.id);
 }
 
-function filterOf({ function: name, file, call, calls = false }: Filter): StepFilter {
-  return { function: name, file, call, calls };
+/** The last parts of a name or path stand for it only where nothing is called exactly that. */
+function filterOf(stored: StoredRun, { fn, function: name, file, call, calls = false }: Filter): StepQuery {
+  if (fn !== undefined) {
+    const info = stored.functions().at(fn);
+    if (info === undefined) throw new SmileyError(`The run has no function number ${fn}.`, "not-found");
+    return { ...onlyFunction(info), call, calls };
+  }
+  const counted = name || file ? stored.functions().filter((info) => info.counted) : [];
+  const inFile = counted.filter((info) => info.file === file);
+  const exact = {
+    file: inFile.length > 0,
+    function: (inFile.length > 0 ? inFile : counted).some((info) => info.name === name),
+  };
+  return { function: name, file, exact, call, calls };
+}
+
+function indexFinder(stored: StoredRun): (info: FunctionInfo) => FunctionIndex | null {
+  const indexes = new Map(stored.functions().map((info, fn) => [info.counted && functionKey(info), fn]));
+  return (info) => indexes.get(functionKey(info)) ?? null;
 }
 
 function outline(stored: StoredRun, input: Filter): TraceOutline {
@@ -86,7 +102,13 @@ function outline(stored: StoredRun, input: Filter): TraceOutline {
   const seen = new Set(
     trace.chunks.flatMap((chunk) => summaryOf(chunk).sites.map((id) => trace.sites.get(id).fn)),
   );
-  const functions = [...seen].map(({ name, file }) => ({ name, file: file ?? "" }));
+  const indexOf = indexFinder(stored);
+  const functions = [...seen].map((info) => ({
+    name: info.name,
+    file: info.file ?? "",
+    line: info.line,
+    fn: indexOf(info),
+  }));
   const { thread, firstSeq, lastSeq } = trace;
   return { thread, firstSeq, lastSeq, hasGaps: trace.chunks.some(hasGaps), functions };
 }
@@ -96,15 +118,13 @@ function stepState(stored: StoredRun, input: Input<typeof STEP>): StepState | nu
   const step = trace.step(input.step ?? trace.firstSeq);
   if (step === null) return null;
   const stack = trace.stackAt(step);
-  const indexes = new Map(
-    trace.stored.functions().map((info, fn) => [info.counted && functionKey(info), fn]),
-  );
+  const indexOf = indexFinder(stored);
   const frames = stack.slice(0, MOST_FRAMES).map(({ call, site, locals }) => ({
     name: displayName(site.fn),
     file: site.fn.file,
     line: site.line,
     call: call.id,
-    fn: indexes.get(functionKey(site.fn)) ?? null,
+    fn: indexOf(site.fn),
     locals: Array.from(locals, ([name, value]) => ({ name, ...value })),
   }));
   return { step: stepJson(step, trace.thread), frames, hiddenFrames: stack.length - frames.length };
@@ -119,7 +139,7 @@ function move(stored: StoredRun, input: Input<typeof MOVE>): MoveResult {
     move: kind,
     direction: input.backward ? "backward" : "forward",
     step: seq === undefined ? null : trace.step(seq),
-    filter: filterOf(input),
+    filter: filterOf(stored, input),
     search: kind === "search" ? search : undefined,
   } as const;
   const from = input.resume ?? startOf(trace, request);
@@ -133,13 +153,13 @@ export const TRACE_VIEWS = {
   "trace-outline": runQuery({ input: FILTER, read: outline }),
   "trace-page": runQuery({
     input: { ...FILTER, from: whole(), before: whole(), around: whole() },
-    read: (stored, input) => tracePage(traceOf(stored, input), filterOf(input), input),
+    read: (stored, input) => tracePage(traceOf(stored, input), filterOf(stored, input), input),
   }),
   "trace-step": runQuery({ input: STEP, read: stepState }),
   "trace-move": runQuery({ input: MOVE, read: move }),
   "trace-examples": runQuery({
-    input: { fn: required(whole()) },
-    read: (stored, { fn }) => exampleCalls(stored, fn, EXAMPLES),
+    input: { fn: required(whole()), thread: text() },
+    read: (stored, { fn, thread }) => exampleCalls(stored, fn, EXAMPLES, thread),
   }),
   "trace-failure": runQuery({ input: {}, read: (stored) => failureInTrace(stored) }),
 };

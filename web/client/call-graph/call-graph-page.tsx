@@ -6,6 +6,7 @@ import { UNITS, formatWeight } from "../../../lib/model/measure";
 import { DEFAULT_THRESHOLD_PERCENT } from "../../../lib/query/views/charts";
 import { NoSamples } from "../charts/no-samples";
 import { Select, Toggle } from "../components/controls";
+import { useRunHref } from "../components/links";
 import { SelectionControls } from "../components/selection";
 import { Empty, Loaded } from "../components/states";
 import { useView } from "../data/use-view";
@@ -22,6 +23,22 @@ function coverage({ nodes, eligible, sampled }: CallGraph): string {
   return nodes.length < eligible
     ? `${shown}: the most telling of ${formatCount(eligible)} above the threshold`
     : shown;
+}
+
+function LeftOut({ graph: { leftOut, measure }, fn }: { graph: CallGraph; fn: number }): JSX.Element | null {
+  const href = useRunHref();
+  const parts = Object.entries({ "direct caller": leftOut.callers, "direct callee": leftOut.callees })
+    .filter(([, { count }]) => count > 0)
+    .map(
+      ([what, { count, most }]) =>
+        `${plural(count, what)} (${count > 1 ? "each up to " : ""}${formatWeight(most, measure)})`,
+    );
+  if (parts.length === 0) return null;
+  return (
+    <p class="call-key">
+      Not drawn: {parts.join(" and ")}. <a href={href("function", { fn })}>List them all</a>
+    </p>
+  );
 }
 
 export function CallGraphPage(): JSX.Element {
@@ -90,6 +107,7 @@ export function CallGraphPage(): JSX.Element {
                 focus={focus}
                 scale={SCALES.includes(scale) ? Number(scale) / 100 : null}
               />
+              {focus !== null && <LeftOut graph={graph} fn={focus} />}
               <p class="muted call-key">
                 Warmer boxes have more self {UNITS[graph.measure.unit].noun}, and the blue line is the total.
                 A doubled box is recursive. A dashed arrow passes through functions that are not drawn.

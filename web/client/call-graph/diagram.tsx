@@ -2,7 +2,7 @@ import { interpolateRgb } from "d3-interpolate";
 import type { JSX } from "preact";
 import { useLayoutEffect, useMemo, useRef, useState } from "preact/hooks";
 import type { CallGraph } from "../../../lib/analysis/call-graph";
-import { weightAndShare } from "../../../lib/analysis/flame/describe";
+import { callsTitle, weightAndShare } from "../../../lib/analysis/flame/describe";
 import { formatCount, formatLocation } from "../../../lib/model/format";
 import { displayName } from "../../../lib/model/function";
 import { formatWeight } from "../../../lib/model/measure";
@@ -21,6 +21,7 @@ interface Props {
   scale: number | null;
 }
 
+const DRAG_THRESHOLD = 4;
 const SMALLEST_FIT = 0.8;
 const HOTTEST = { light: "#ff9d57", dark: "#96440d" };
 
@@ -38,8 +39,27 @@ function describeBox({ info, self, total }: Box, graph: CallGraph, x: number, y:
     ["Total", weightAndShare(total, graph)],
     ["Self", weightAndShare(self, graph)],
   ];
-  if (info.calls !== undefined) rows.push(["Calls in the whole run", formatCount(info.calls)]);
+  if (info.calls !== undefined) rows.push([callsTitle(info), formatCount(info.calls)]);
   return { x, y, title: displayName(info), place: formatLocation(info), rows };
+}
+
+/** What the arrows at a box say, for a screen reader. */
+function arrowsText(fn: FunctionIndex, { nodes, edges, measure }: CallGraph): string {
+  const names = new Map(nodes.map((node) => [node.fn, node.fn === fn ? "itself" : displayName(node.info)]));
+  const side = (title: string, near: "caller" | "callee", far: "caller" | "callee"): string => {
+    const ends = edges
+      .filter((edge) => edge[near] === fn)
+      .map(
+        (edge) =>
+          `${names.get(edge[far])}${edge.indirect ? ", through others" : ""}: ${formatWeight(edge.weight, measure)}`,
+      );
+    return ends.length > 0 ? `${title} ${ends.join("; ")}. ` : "";
+  };
+  return (side("Called by", "callee", "caller") + side("Calls", "caller", "callee")).trim();
+}
+
+function boxLabel({ info, lines }: Box): string {
+  return [displayName(info), ...lines.slice(1)].join(", ");
 }
 
 export function Diagram({ graph, focus, scale }: Props): JSX.Element {
@@ -68,12 +88,40 @@ export function Diagram({ graph, focus, scale }: Props): JSX.Element {
     box.scrollTo(centre.x * zoom - box.clientWidth / 2, centre.y * zoom - box.clientHeight / 2);
   }, [boxes.length, focus, zoom]);
 
-  const pan = ({ buttons, pointerType, movementX, movementY }: PointerEvent): void => {
-    if (buttons === 1 && pointerType === "mouse") scroller.current!.scrollBy(-movementX, -movementY);
+  /** Where the mouse last was while down. */
+  const drag = useRef<{ x: number; y: number; moved: boolean } | null>(null);
+  const pan = ({ buttons, pointerType, pointerId, clientX: x, clientY: y }: PointerEvent): void => {
+    const last = buttons === 1 && pointerType === "mouse" ? drag.current : null;
+    if (!last || (!last.moved && Math.hypot(x - last.x, y - last.y) < DRAG_THRESHOLD)) return;
+    // This also takes the click away from the box on which the drag began.
+    scroller.current!.setPointerCapture(pointerId);
+    scroller.current!.scrollBy(last.x - x, last.y - y);
+    drag.current = { x, y, moved: true };
+  };
+  const reveal = (box: Box, element: Element): void => {
+    setActive(box.fn);
+    if (!element.matches(":focus-visible")) return;
+    element.scrollIntoView({ block: "nearest", inline: "nearest" });
+    const { right, top } = element.getBoundingClientRect();
+    setPointed(describeBox(box, graph, right, top));
+  };
+  const leave = (): void => {
+    setActive(null);
+    setPointed(null);
   };
 
   return (
-    <div class="panel call-graph" ref={scroller} onPointerMove={pan}>
+    <div
+      class="panel call-graph"
+      ref={scroller}
+      onPointerDown={({ clientX: x, clientY: y, target }) =>
+        (drag.current = target === scroller.current ? null : { x, y, moved: false })
+      }
+      onPointerMove={pan}
+      // A browser would drag the box's link instead.
+      onDragStart={(event) => event.preventDefault()}
+      onClick={(event) => event.detail > 0 && drag.current?.moved && event.preventDefault()}
+    >
       <svg
         width={width * zoom}
         height={height * zoom}
@@ -116,17 +164,17 @@ export function Diagram({ graph, focus, scale }: Props): JSX.Element {
             key={box.fn}
             class={box.fn === focus ? "call-box focus" : "call-box"}
             href={href("function", { fn: box.fn })}
-            onFocus={() => setActive(box.fn)}
-            onBlur={() => setActive(null)}
+            aria-label={boxLabel(box)}
+            aria-describedby={`arrows-${box.fn}`}
+            onFocus={({ currentTarget }) => reveal(box, currentTarget)}
+            onBlur={leave}
             onPointerMove={({ clientX, clientY }) => {
               setActive(box.fn);
               setPointed(describeBox(box, graph, clientX, clientY));
             }}
-            onPointerLeave={() => {
-              setActive(null);
-              setPointed(null);
-            }}
+            onPointerLeave={leave}
           >
+            <desc id={`arrows-${box.fn}`}>{arrowsText(box.fn, graph)}</desc>
             <g transform={`translate(${box.x - box.width / 2} ${box.y - box.height / 2})`}>
               {recursive.has(box.fn) && (
                 <rect x="-3" y="3" width={box.width} height={box.height} rx="6" fill={heat(0)} />

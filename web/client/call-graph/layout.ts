@@ -44,7 +44,9 @@ function shortened(text: string): string {
 
 function linesOf({ info, self, total }: CallGraphNode, busy: number, ranged: boolean): string[] {
   const place = info.file && `${info.file.split(/[\\/]/).at(-1)}${info.line === null ? "" : `:${info.line}`}`;
-  const calls = info.calls !== undefined && plural(info.calls, "call") + (ranged ? " in the run" : "");
+  const calls =
+    info.calls !== undefined &&
+    plural(info.calls, "call") + (ranged ? ` in the ${info.thread ? "thread" : "run"}` : "");
   return [
     displayName(info),
     place,

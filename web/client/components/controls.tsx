@@ -109,6 +109,33 @@ export function Toggle({ checked, onChange, children }: ToggleProps): VNode {
   );
 }
 
+/** Shows a parameter that narrows the page, and drops it when pressed. */
+export function Chip({
+  param,
+  label,
+  resets,
+}: {
+  param: string;
+  label: string;
+  resets?: Params;
+}): VNode | null {
+  const value = useRoute().params[param];
+  if (!value) return null;
+  return (
+    <button
+      type="button"
+      class="chip"
+      title="Show all"
+      onClick={() => setParams({ ...resets, [param]: undefined })}
+    >
+      <span class="chip-text">
+        {label}: {value}
+      </span>
+      <span aria-hidden="true"> ×</span>
+    </button>
+  );
+}
+
 export interface PagerProps {
   /** What is paged, in the plural: "runs". */
   of: string;

@@ -5,12 +5,12 @@ import type { FunctionIndex } from "../../../lib/model/units";
 import { useRun } from "../data/run";
 import { type Params, runHref, useRoute, useSelection } from "../shell/route";
 
-/** Makes links to this run's pages that keep the measure, the selected thread and the time range. */
-export function useRunHref(): (page: string, params?: Params) => string {
+/** Makes links to this run's pages that keep the measure, the selected thread and the time range, or have `instead` in their place. */
+export function useRunHref(instead?: Params): (page: string, params?: Params) => string {
   const { run } = useRun();
   const selection = useSelection();
   const { measure } = useRoute().params;
-  return (page, params) => runHref(run.id, page, { measure, ...selection, ...params });
+  return (page, params) => runHref(run.id, page, { measure, ...selection, ...instead, ...params });
 }
 
 export function OriginDot({ origin }: { origin: Origin }): VNode {

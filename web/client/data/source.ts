@@ -26,3 +26,9 @@ export function useSource(): DataSource {
   if (source === null) throw new Error("A page was rendered outside the app.");
   return source;
 }
+
+/** Whether this is a report that lacks steps which were recorded. */
+export function useTraceIsCut(): boolean {
+  const steps = useSource().report?.contents.traceEvents;
+  return steps !== undefined && steps.kept < steps.recorded;
+}

@@ -2,7 +2,7 @@ import type { ComponentChildren, JSX } from "preact";
 import { useEffect, useRef, useState } from "preact/hooks";
 import type { FlameOrder } from "../../../lib/analysis/flame/types";
 import { NoSamples } from "../charts/no-samples";
-import { Notice } from "../components/states";
+import { Loaded } from "../components/states";
 import { useRoute } from "../shell/route";
 import { FlameStage, type StageProps } from "./flame-stage";
 import { Toolbar } from "./toolbar";
@@ -31,7 +31,8 @@ export function FlamePanel({
 }: FlamePanelProps): JSX.Element {
   const { params } = useRoute();
   const request = { order: params.order, own: params.own, fold: params.fold, search: params.search };
-  const { whole, error, loading } = useWholeGraph(stage.load, request, source, revision);
+  const view = useWholeGraph(stage.load, request, source, revision, params.frame);
+  const { loading } = view;
   const stepToMatch = useRef((_step: 1 | -1) => {});
   // Enter can come before the answer to what was typed, and then waits for it.
   const [step, setStep] = useState<1 | -1 | null>(null);
@@ -42,19 +43,18 @@ export function FlamePanel({
   }, [step, loading]);
   return (
     <div class="stack flame-panel">
-      <Toolbar orders={orders} graph={whole} onNextMatch={setStep}>
+      <Toolbar orders={orders} graph={view.data ?? null} onNextMatch={setStep}>
         {children}
       </Toolbar>
-      {error && <Notice kind="error">{error}</Notice>}
-      {!whole && !error && (
-        <p class="loading" role="status" aria-busy="true">
-          Loading…
-        </p>
-      )}
-      {whole?.rows.length === 0 && <NoSamples />}
-      {whole && whole.rows.length > 0 && (
-        <FlameStage {...stage} {...{ whole, request, loading, stepToMatch }} />
-      )}
+      <Loaded view={view}>
+        {(whole) =>
+          whole.rows.length === 0 ? (
+            <NoSamples />
+          ) : (
+            <FlameStage {...stage} {...{ whole, request, loading, stepToMatch }} />
+          )
+        }
+      </Loaded>
     </div>
   );
 }

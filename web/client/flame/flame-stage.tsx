@@ -7,7 +7,7 @@ import type { FlameFunction, FlameGraph, Span } from "../../../lib/analysis/flam
 import type { FunctionIndex } from "../../../lib/model/units";
 import { Legend } from "../charts/legend";
 import { Figures } from "../charts/tooltip";
-import { type Params, setParams, useRoute } from "../shell/route";
+import { type NavigateOptions, type Params, setParams, useRoute } from "../shell/route";
 import { useTheme } from "../shell/theme";
 import { FlameCanvas } from "./flame-canvas";
 import {
@@ -15,7 +15,6 @@ import {
   type Placed,
   ROW_HEIGHT,
   covers,
-  frameAt,
   keptInside,
   neighbour,
   nextMatch,
@@ -26,7 +25,7 @@ import {
 } from "./geometry";
 import { Minimap } from "./minimap";
 import { Painter } from "./painter";
-import { UNZOOMED, placeFrom, placeText, spanFrom, spanText } from "./state";
+import { UNZOOMED, frameText, positionIn, spanText } from "./state";
 import { type LoadFlame, useDetail } from "./use-graphs";
 
 export interface StageProps {
@@ -51,8 +50,10 @@ const ARROWS: Record<string, Direction> = {
 };
 /** Browsers refuse a page that rewrites its URL at every step of a gesture. */
 const URL_PAUSE_MS = 150;
+/** After this long a rest, a wheel or a drag makes a new step for Back. */
+const GESTURE_PAUSE_MS = 800;
 /** Below the frames: the chosen frame's details, the legend and the page's margin. */
-const FOOTER_HEIGHT = 112;
+const FOOTER_HEIGHT = 128;
 const ABOVE_FRAMES = 64;
 
 /** Fills the window, but leaves no great blank under a shallow graph. */
@@ -83,41 +84,48 @@ export function FlameStage({ whole, request, loading, stepToMatch, load, links }
 
   // A gesture runs ahead of the URL, which catches up when it pauses.
   const [moving, setMoving] = useState<Span | null>(null);
-  const inUrl = useMemo(() => clipSpan(spanFrom(params.zoom), extent), [params.zoom, extent]);
+  const position = useMemo(
+    () => positionIn(whole, params.zoom, params.frame),
+    [whole, params.zoom, params.frame],
+  );
+  const { from, to } = clipSpan(position.zoom, extent);
+  const inUrl = useMemo(() => ({ from, to }), [from, to]);
   const view = moving ?? inUrl;
+  const show = (span: Span, frame: string | undefined, options?: NavigateOptions): void => {
+    setMoving(null);
+    setParams({ frame, zoom: zoomText(keptInside(span, extent)) }, options);
+  };
+  const gesture = useRef({ movedAt: -Infinity });
   useLayoutEffect(() => setMoving(null), [params.zoom, whole]);
   useEffect(() => {
     if (!moving) return undefined;
-    if (zoomText(moving) === params.zoom) return setMoving(null);
-    const pause = setTimeout(
-      () => setParams({ zoom: zoomText(moving) }, { replace: params.zoom !== undefined }),
-      URL_PAUSE_MS,
-    );
+    const pause = setTimeout(() => show(moving, position.frame, { gesture: gesture.current }), URL_PAUSE_MS);
     return () => clearTimeout(pause);
   }, [moving]);
-  const move = (change: (span: Span) => Span): void =>
+  const move = (change: (span: Span) => Span): void => {
+    if (performance.now() - gesture.current.movedAt > GESTURE_PAUSE_MS) gesture.current = { movedAt: 0 };
+    gesture.current.movedAt = performance.now();
     setMoving((current) => keptInside(change(current ?? inUrl), extent));
+  };
+  // Gliding across a graph that has grown would pass over other functions.
+  const shown = useRef(whole);
+  const hasGrown = shown.current !== whole;
+  shown.current = whole;
 
   const detail = useDetail(load, request, whole, view, loading);
   const graph = detail && covers(detail.window, view) ? detail : whole;
   const wholePainter = useMemo(() => new Painter(whole, dark), [whole, dark]);
   const detailPainter = useMemo(() => detail && new Painter(detail, dark), [detail, dark]);
-  const place = placeFrom(params.frame);
-  const selected =
-    place && (frameAt(graph, place.depth, place.start) ?? frameAt(whole, place.depth, place.start));
+  const selected = position.chosenIn(graph) ?? position.chosenIn(whole);
 
-  const choose = ({ frame, depth }: Placed, zoom: Span, replace: boolean): void => {
-    setMoving(null);
-    const chosen = frame.group && !replace ? undefined : placeText({ depth, start: frame.start });
-    setParams({ frame: chosen, zoom: zoomText(keptInside(zoom, extent)) }, { replace });
-  };
-  const zoomTo = (placed: Placed): void => choose(placed, spanOf(placed.frame), false);
+  const zoomTo = (placed: Placed): void =>
+    show(spanOf(placed.frame), placed.frame.group ? undefined : frameText(placed));
   /** Chooses a frame, moving the view only if the frame would be out of sight or too narrow to see. */
   const reveal = (placed: Placed | null): void => {
     if (!placed) return;
     const span = spanOf(placed.frame);
     const visible = overlap(span, view) > (view.to - view.from) / 200;
-    choose(placed, visible ? view : scaled(span, 3, 0.5), true);
+    show(visible ? view : scaled(span, 3, 0.5), frameText(placed), { replace: visible });
   };
   const showAll = (): void => {
     setMoving(null);
@@ -128,13 +136,19 @@ export function FlameStage({ whole, request, loading, stepToMatch, load, links }
   const onKeyDown = (event: KeyboardEvent): void => {
     if (event.ctrlKey || event.metaKey || event.altKey) return;
     const key = event.key.length === 1 ? event.key.toLowerCase() : event.key;
+    // Each press is a step for Back, and a key that is held is one gesture.
+    const step = (change: (span: Span) => Span): void => {
+      if (event.repeat) return move(change);
+      gesture.current = { movedAt: performance.now() };
+      show(change(view), position.frame, { gesture: gesture.current });
+    };
     if (key in ARROWS)
       reveal(neighbour(graph, view, selected, ARROWS[key]) ?? neighbour(whole, view, selected, ARROWS[key]));
     else if (key === "Enter" && selected) zoomTo(selected);
     else if (key === "Escape" || key === "0") showAll();
-    else if (key === "+" || key === "=" || key === "w") move((span) => scaled(span, 1 / 1.5, 0.5));
-    else if (key === "-" || key === "s") move((span) => scaled(span, 1.5, 0.5));
-    else if (key === "a" || key === "d") move((span) => shifted(span, key === "a" ? -0.15 : 0.15));
+    else if (key === "+" || key === "=" || key === "w") step((span) => scaled(span, 1 / 1.5, 0.5));
+    else if (key === "-" || key === "s") step((span) => scaled(span, 1.5, 0.5));
+    else if (key === "a" || key === "d") step((span) => shifted(span, key === "a" ? -0.15 : 0.15));
     else if (key === "n") stepToMatch.current(event.shiftKey ? -1 : 1);
     else return;
     event.preventDefault();
@@ -148,9 +162,9 @@ export function FlameStage({ whole, request, loading, stepToMatch, load, links }
         <Minimap painter={wholePainter} view={view} onChange={(span) => move(() => span ?? extent)} />
         <FlameCanvas
           {...{ wholePainter, detailPainter, view, selected, height, dark, onKeyDown }}
-          glide={moving === null && !loading}
+          glide={moving === null && !loading && !hasGrown}
           onMove={move}
-          onPick={(placed) => (placed ? zoomTo(placed) : setParams({ frame: undefined }, { replace: true }))}
+          onPick={(placed) => (placed ? zoomTo(placed) : show(view, undefined, { replace: true }))}
         />
         <div class="flame-details">
           <div class="flame-chosen" aria-live="polite">

@@ -1,4 +1,5 @@
 import type { JSX } from "preact";
+import { useMemo } from "preact/hooks";
 import { FLAME_ORDERS, type FlameFunction } from "../../../lib/analysis/flame/types";
 import type { FunctionIndex } from "../../../lib/model/units";
 import { busiestThread } from "../../../lib/query/flame";
@@ -10,11 +11,18 @@ import { useRoute, useSelection } from "../shell/route";
 import { FlamePanel } from "./flame-panel";
 import { UNZOOMED } from "./state";
 
-function FrameLinks({ fn, info }: { fn: FunctionIndex; info: FlameFunction }): JSX.Element | null {
-  const href = useRunHref();
+interface LinksProps {
+  fn: FunctionIndex;
+  info: FlameFunction;
+  /** The one that the graph shows. */
+  thread: string | undefined;
+}
+
+function FrameLinks({ fn, info, thread }: LinksProps): JSX.Element | null {
+  const href = useRunHref({ thread });
   const { threads, hasSource } = useRun();
-  const traced = threads.some((thread) => thread.traceEvents > 0);
-  const { name, file, line, calls, origin } = info;
+  const traced = threads.some(({ traceEvents }) => traceEvents > 0);
+  const { file, line, calls, origin } = info;
   if (file === null) return null;
   return (
     <>
@@ -27,7 +35,7 @@ function FrameLinks({ fn, info }: { fn: FunctionIndex; info: FlameFunction }): J
         </a>
       )}
       {traced && Boolean(calls) && (
-        <a class="button" href={href("trace", { function: name, file })}>
+        <a class="button" href={href("trace", { fn })}>
           Traced calls
         </a>
       )}
@@ -45,16 +53,19 @@ export function FlamePage(): JSX.Element {
   const load = useViewLoader();
   const timed = useMeasure().unit === "ms" && run.timeOrdered;
   const oneOfMany = useRoute().params.order === "time" && timed && threads.length > 1 && !selection.thread;
+  // Another thread may become the busiest while a run is recorded, and the graph should not turn into that one.
+  const busiest = useMemo(() => busiestThread(threads)?.id, [oneOfMany]);
+  const thread = oneOfMany ? busiest : selection.thread;
   return (
     <FlamePanel
       source={JSON.stringify(selection)}
       revision={revisionOf(summary)}
       orders={FLAME_ORDERS.filter((order) => order !== "time" || timed)}
-      load={(params) => load("flame", { ...selection, ...params })}
-      links={(fn, info) => <FrameLinks fn={fn} info={info} />}
+      load={(params) => load("flame", { ...selection, thread, ...params })}
+      links={(fn, info) => <FrameLinks fn={fn} info={info} thread={thread} />}
     >
       <SelectionControls resets={UNZOOMED} />
-      {oneOfMany && <span class="muted">Showing the busiest, {busiestThread(threads)?.id}</span>}
+      {oneOfMany && <span class="muted">Showing the busiest, {busiest}</span>}
     </FlamePanel>
   );
 }

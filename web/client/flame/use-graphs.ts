@@ -1,7 +1,7 @@
 import { useEffect, useLayoutEffect, useState } from "preact/hooks";
 import { DEFAULT_RESOLUTION } from "../../../lib/analysis/flame/graph";
 import type { FlameGraph, Span } from "../../../lib/analysis/flame/types";
-import { messageOf } from "../../../lib/model/errors";
+import type { ViewState } from "../data/use-view";
 import type { Params } from "../shell/route";
 import { covers, scaled } from "./geometry";
 import { spanText } from "./state";
@@ -12,8 +12,8 @@ export type LoadFlame = (params: Params) => Promise<FlameGraph>;
 interface Loaded {
   key: string;
   revision?: string;
-  whole: FlameGraph | null;
-  error: string | null;
+  whole?: FlameGraph;
+  error?: Error;
 }
 
 const SETTLE_MS = 70;
@@ -24,9 +24,10 @@ export function useWholeGraph(
   request: Params,
   source: string,
   revision: string | undefined,
-): { whole: FlameGraph | null; error: string | null; loading: boolean } {
+  locate: string | undefined,
+): ViewState<FlameGraph> {
   const key = JSON.stringify([request, source]);
-  const [loaded, setLoaded] = useState<Loaded>({ key: "", whole: null, error: null });
+  const [loaded, setLoaded] = useState<Loaded>({ key: "" });
   // A newer revision waits for the answer under way, or a graph slower than its run grows would never come.
   const [renewals, setRenewals] = useState(0);
   const outdated = loaded.key === key && loaded.revision !== revision;
@@ -35,13 +36,18 @@ export function useWholeGraph(
   }, [outdated, loaded]);
   useLayoutEffect(() => {
     let wanted = true;
-    load(request).then(
-      (whole) => wanted && setLoaded({ key, revision, whole, error: null }),
-      (error) => wanted && setLoaded({ key, revision, whole: null, error: messageOf(error) }),
+    load({ ...request, locate }).then(
+      (whole) => wanted && setLoaded({ key, revision, whole }),
+      (error: Error) => wanted && setLoaded({ key, revision, error }),
     );
     return () => void (wanted = false);
   }, [key, renewals]);
-  return { whole: loaded.whole, error: loaded.error, loading: loaded.key !== key };
+  const loading = loaded.key !== key;
+  const reload = (): void => {
+    setLoaded({ key: "" });
+    setRenewals((count) => count + 1);
+  };
+  return { data: loaded.whole, error: loading ? undefined : loaded.error, loading, reload };
 }
 
 function isSharp({ window }: FlameGraph, view: Span): boolean {
@@ -59,19 +65,23 @@ export function useDetail(
   const [loaded, setLoaded] = useState<{ whole: FlameGraph; view: Span; detail: FlameGraph } | null>(null);
   // One request at a time: on a slow machine, a long gesture would otherwise queue up dozens.
   const [asking, setAsking] = useState(false);
-  const [failed, setFailed] = useState<Span | null>(null);
+  const [failed, setFailed] = useState<{ whole: FlameGraph; view: Span } | null>(null);
   const detail = loaded?.whole === whole ? loaded.detail : null;
   const wanted = !covers(view, whole.extent) && !(detail && (loaded?.view === view || isSharp(detail, view)));
-  const needed = wanted && !paused && !asking && failed !== view;
+  const needed = wanted && !paused && !asking && !(failed?.view === view && failed.whole === whole);
   useEffect(() => {
     if (!needed) return undefined;
     const timer = setTimeout(() => {
       setAsking(true);
       load({ ...request, window: spanText(scaled(view, 2, 0.5)), resolution: 2 * DEFAULT_RESOLUTION })
         .then(
-          (graph) => setLoaded({ whole, view, detail: graph }),
+          // If the run has grown meanwhile, its frames have moved, and a new whole graph is on its way.
+          (graph) =>
+            graph.order === "time" || graph.busy === whole.busy
+              ? setLoaded({ whole, view, detail: graph })
+              : setFailed({ whole, view }),
           // The coarser picture is still true, and says where frames are grouped. The next move asks again.
-          () => setFailed(view),
+          () => setFailed({ whole, view }),
         )
         .finally(() => setAsking(false));
     }, SETTLE_MS);

@@ -8,7 +8,7 @@ import { Empty, Loaded, Notice } from "../components/states";
 import { useFormat, useRun } from "../data/run";
 import { useView } from "../data/use-view";
 import { hrefWith, setParams, useRoute } from "../shell/route";
-import { SourceListing } from "./source-listing";
+import { InliningNote, SourceListing } from "./source-listing";
 
 const FILES_SHOWN = 200;
 
@@ -44,7 +44,8 @@ export function FilesPage(): VNode {
           <>
             {(since || until) && (
               <Notice>
-                V8 gives lines no timestamps, so this page is for the whole run, not the time range.
+                V8 gives lines no timestamps, so this page is for the whole {thread ? "thread" : "run"}, not
+                the time range.
               </Notice>
             )}
             <div class="files">
@@ -127,6 +128,7 @@ function FileSource({ file }: { file: string }): VNode {
                 </div>
               )}
               <SourceListing page={page} current={current} />
+              <InliningNote page={page} />
             </>
           );
         }}
@@ -140,7 +142,7 @@ function FileFacts({ page }: { page: SourcePage }): VNode {
   return (
     <div class="toolbar">
       {page.self > 0 && <span>{format(page.self)} self</span>}
-      <a href={useRunHref()("functions", { filter: page.file })}>Its functions</a>
+      <a href={useRunHref()("functions", { file: page.file })}>Its functions</a>
     </div>
   );
 }

@@ -2,6 +2,7 @@ import type { ComponentChildren, VNode } from "preact";
 import { useEffect } from "preact/hooks";
 import { capitalized, formatCount, formatLocation, formatShare, plural } from "../../../lib/model/format";
 import { ownerName } from "../../../lib/model/function";
+import { exactSearch } from "../../../lib/model/matching";
 import { UNITS, formatAmount } from "../../../lib/model/measure";
 import type { Neighbour } from "../../../lib/query/function-detail";
 import { shareOf } from "../../../lib/query/stats";
@@ -69,7 +70,7 @@ function Heading({ detail: { fn, info, function: row } }: { detail: Detail }): V
         <SelectionControls />
         {row.totalSamples > 0 && (
           <>
-            <a class="button" href={href("flame", { search: `"${row.name}"` })}>
+            <a class="button" href={href("flame", { search: exactSearch(info) })}>
               In the flame graph
             </a>
             <a class="button" href={href("call-graph", { fn })}>
@@ -78,7 +79,7 @@ function Heading({ detail: { fn, info, function: row } }: { detail: Detail }): V
           </>
         )}
         {traced && Boolean(row.calls) && (
-          <a class="button" href={href("trace", { function: info.name, file: info.file })}>
+          <a class="button" href={href("trace", { fn })}>
             In the trace
           </a>
         )}
@@ -105,10 +106,17 @@ function Figure({
   );
 }
 
+function callsRemark(calls: number | null, thread: string | undefined, inRange: boolean): string {
+  if (calls === null) return "not counted";
+  if (calls === 0) return thread ? `not called in thread ${thread}` : "never called";
+  if (thread) return inRange ? `exact, for all of thread ${thread}` : `exact, in thread ${thread}`;
+  return inRange ? "exact, for the whole run" : "exact";
+}
+
 function Figures({ detail }: { detail: Detail }): VNode {
   const { function: row } = detail;
   const { noun } = UNITS[detail.measure.unit];
-  const { since, until } = useSelection();
+  const { thread, since, until } = useSelection();
   const inRange = Boolean(since || until);
   const weight = (amount: number, samples: number): string => {
     if (samples === 0) return "in no sample";
@@ -125,13 +133,7 @@ function Figures({ detail }: { detail: Detail }): VNode {
         {weight(row.total, row.totalSamples)}
       </Figure>
       <Figure name="Calls" value={<Calls calls={row.calls} />}>
-        {row.calls === null
-          ? "not counted"
-          : row.calls === 0
-            ? "never called"
-            : inRange
-              ? "exact, for the whole run"
-              : "exact"}
+        {callsRemark(row.calls, thread, inRange)}
       </Figure>
       <Figure name="Per call" value={<Measured amount={row.perCall} />}>
         {row.perCall === null ? whyNoAverage : `total ${noun} ÷ calls`}

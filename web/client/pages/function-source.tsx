@@ -10,7 +10,7 @@ import { type Column, Table } from "../components/table";
 import { useFormat, useMeasure } from "../data/run";
 import { useView } from "../data/use-view";
 import { useSelection } from "../shell/route";
-import { SourceListing } from "./source-listing";
+import { InliningNote, SourceListing } from "./source-listing";
 
 /** Beyond this the Files page reads better. */
 const MOST_LINES = 500;
@@ -38,7 +38,7 @@ export function FunctionSource({
     "source",
     listed ? { file, fn, thread, from: line, to: Math.min(end, line + MOST_LINES - 1) } : null,
   );
-  const scope = (since || until) && <span>Line times are for the whole run</span>;
+  const scope = (since || until) && <span>Line times are for the whole {thread ? "thread" : "run"}</span>;
   if (!listed)
     return lines.length === 0 ? null : (
       <Panel title="Lines" flush actions={[scope, <span>The source is not here</span>]}>
@@ -49,7 +49,11 @@ export function FunctionSource({
     <Panel title="Source" flush actions={[scope, <a href={href("files", { file, line })}>Open the file</a>]}>
       <Loaded view={view}>
         {(page) =>
-          page && [<SourceListing page={page} excerpt />, <Remainder page={page} endLine={endLine} />]
+          page && [
+            <SourceListing page={page} excerpt />,
+            <InliningNote page={page} />,
+            <Remainder page={page} endLine={endLine} />,
+          ]
         }
       </Loaded>
     </Panel>

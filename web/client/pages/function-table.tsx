@@ -29,8 +29,9 @@ export function Calls({ calls }: { calls: number | null }): VNode {
 function GroupName({ row }: { row: StatsRow }): VNode {
   const href = useRunHref();
   const dot = <OriginDot origin={row.origin} />;
-  const filter = row.file ?? row.package;
-  if (filter === null && row.origin !== "own")
+  const { filter } = useRoute().params;
+  const group = row.file === null ? row.package && { package: row.package } : { file: row.file };
+  if (!group && row.origin !== "own")
     return (
       <span class="function-link">
         {dot}
@@ -38,19 +39,21 @@ function GroupName({ row }: { row: StatsRow }): VNode {
       </span>
     );
   return (
-    <a
-      class="function-link group-link"
-      href={href("functions", filter === null ? { own: true } : { filter })}
-    >
+    <a class="function-link group-link" href={href("functions", { filter, ...(group || { own: true }) })}>
       {dot}
       <Path>{row.name}</Path>
     </a>
   );
 }
 
-function columnsFor(page: FunctionTablePage, inRange: boolean): Column<StatsRow>[] {
+function columnsFor(
+  page: FunctionTablePage,
+  inRange: boolean,
+  thread: string | undefined,
+): Column<StatsRow>[] {
   const { counted, functions, idle } = page;
   const { noun } = UNITS[page.measure.unit];
+  const scope = thread ? "thread" : "run";
   const grouped = functions.some(({ fn }) => fn === null);
   const figure = (kind: "self" | "total", title: string, help: string): Column<StatsRow> => ({
     title,
@@ -74,11 +77,11 @@ function columnsFor(page: FunctionTablePage, inRange: boolean): Column<StatsRow>
     figure("self", "Self", "in its own code."),
     figure("total", "Total", "in it and in what it called."),
     counted && {
-      title: inRange ? "Calls (whole run)" : "Calls",
-      help: "Exact, and always for the whole run. A dash means not counted.",
+      title: inRange ? `Calls (whole ${scope})` : "Calls",
+      help: `Exact, and always for the whole ${scope}. A dash means not counted.`,
       sort: "calls",
       numeric: true,
-      width: `${Math.max(inRange ? 17 : 8, ...functions.map(({ calls }) => formatCount(calls ?? 0).length + 2))}ch`,
+      width: `${Math.max(inRange ? 14 + scope.length : 8, ...functions.map(({ calls }) => formatCount(calls ?? 0).length + 2))}ch`,
       cell: (row) => <Calls calls={row.calls} />,
     },
     counted &&
@@ -107,10 +110,12 @@ function columnsFor(page: FunctionTablePage, inRange: boolean): Column<StatsRow>
 
 /** The rows of a `functions` view, sorted by the URL's `sort`. */
 export function FunctionRows({ page }: { page: FunctionTablePage }): VNode {
-  const { sort = "self", filter, own, since, until } = useRoute().params;
+  const { sort = "self", filter, own, file, package: owner, thread, since, until } = useRoute().params;
   if (page.rowCount === 0)
-    return filter || own ? (
-      <Empty title="No function matches.">The filter looks at names, files and packages.</Empty>
+    return filter || own || file || owner ? (
+      <Empty title="No function matches.">
+        The filter looks at names, files, packages and places such as app.js:12.
+      </Empty>
     ) : (
       <Empty title="Nothing was sampled here.">
         {since || until ? "Select a longer time range." : "The program may have been too brief."}
@@ -119,7 +124,7 @@ export function FunctionRows({ page }: { page: FunctionTablePage }): VNode {
   return (
     <Table
       label="Functions"
-      columns={columnsFor(page, Boolean(since || until))}
+      columns={columnsFor(page, Boolean(since || until), thread)}
       rows={page.functions}
       sort={sort}
       onSort={(by) => setParams({ sort: by, offset: undefined })}

@@ -1,7 +1,7 @@
 import type { VNode } from "preact";
 import { plural } from "../../../lib/model/format";
 import { sumsText } from "../../../lib/query/stats";
-import { Pager, SearchBox, Segmented, Toggle } from "../components/controls";
+import { Chip, Pager, SearchBox, Segmented, Toggle } from "../components/controls";
 import { SelectionControls } from "../components/selection";
 import { Loaded } from "../components/states";
 import { Warnings } from "../components/warnings";
@@ -17,8 +17,18 @@ const GROUPINGS = [
 ];
 
 export function FunctionsPage(): VNode {
-  const { sort, filter, own, by = "function", offset } = useRoute().params;
-  const view = useView("functions", { ...useSelection(), sort, filter, own, by, offset, limit: PAGE_SIZE });
+  const { sort, filter, own, file, package: owner, by = "function", offset } = useRoute().params;
+  const view = useView("functions", {
+    ...useSelection(),
+    sort,
+    filter,
+    own,
+    file,
+    package: owner,
+    by,
+    offset,
+    limit: PAGE_SIZE,
+  });
   const narrow = (changes: Params): void => setParams({ ...changes, offset: undefined });
   return (
     <>
@@ -28,6 +38,8 @@ export function FunctionsPage(): VNode {
         <Toggle checked={own === "1"} onChange={(checked) => narrow({ own: checked })}>
           Only my code
         </Toggle>
+        <Chip param="file" label="File" resets={{ offset: undefined }} />
+        <Chip param="package" label="Package" resets={{ offset: undefined }} />
         <SelectionControls resets={{ offset: undefined }} />
         {view.data && (
           <span class="muted push-right">
@@ -41,6 +53,9 @@ export function FunctionsPage(): VNode {
             <Warnings warnings={page.warnings} />
             <div class="panel clipped">
               <FunctionRows page={page} />
+              {by !== "function" && filter?.trim() && page.rowCount > 0 && (
+                <p class="muted listing-foot">Each row sums its functions that match the filter.</p>
+              )}
               <Pager
                 of={`${by}s`}
                 offset={Number(offset ?? 0)}

@@ -6,7 +6,7 @@ import { UNITS } from "../../../lib/model/measure";
 import { TOP_LEVEL } from "../../../lib/model/trace-format";
 import type { SourceFunction, SourcePage } from "../../../lib/query/views/files";
 import { highlightLines } from "../components/code";
-import { useRunHref } from "../components/links";
+import { FunctionLink, useRunHref } from "../components/links";
 import { useFormat, useMeasure } from "../data/run";
 
 export interface SourceListingProps {
@@ -25,10 +25,14 @@ function withoutIndent(lines: string[]): string[] {
 /** From here on the number fills the margin by itself. */
 const LONG_COUNT = 1e7;
 
-function marginText({ name, calls, total }: SourceFunction, format: (amount: number) => string): string {
+function marginText(
+  { name, calls, total, neverRan }: SourceFunction,
+  format: (amount: number) => string,
+): string {
   if (calls === null) return total > 0 ? `${format(total)} total` : "function";
   if (calls >= LONG_COUNT) return formatCount(calls);
-  return calls === 0 && total === 0 ? "never ran" : plural(calls, name === TOP_LEVEL ? "load" : "call");
+  if (calls === 0 && total === 0) return neverRan ? "never ran" : "other threads";
+  return plural(calls, name === TOP_LEVEL ? "load" : "call");
 }
 
 /** Highlighted source, with each line's self time and each function's calls in the margin. */
@@ -42,11 +46,11 @@ export function SourceListing({ page, current, excerpt = false }: SourceListingP
     const texts = excerpt ? withoutIndent(whole) : whole;
     return { code: highlightLines(texts, page.file), indents: texts.map((text) => text.search(/\S|$/)) };
   }, [page, excerpt]);
-  const longest = page.hottest[0]?.self ?? 0;
+  const longest = Math.max(page.hottest[0]?.self ?? 0, ...page.lines.map(({ self }) => self));
   useLayoutEffect(() => {
-    const wanted = excerpt ? page.hottest.map(({ line }) => line) : [current];
-    const indexes = wanted.map((line) => page.lines.findIndex(({ number }) => number === line));
-    const row = box.current?.querySelector("tbody")?.rows[indexes.find((index) => index >= 0) ?? 0];
+    const most = Math.max(...page.lines.map(({ self }) => self));
+    const index = page.lines.findIndex(({ number, self }) => (excerpt ? self === most : number === current));
+    const row = box.current?.querySelector("tbody")?.rows[Math.max(index, 0)];
     if (!box.current || !row) return;
     const { clientHeight } = box.current;
     const onFirstScreen = row.offsetTop + row.offsetHeight <= clientHeight;
@@ -112,5 +116,24 @@ export function SourceListing({ page, current, excerpt = false }: SourceListingP
         </tbody>
       </table>
     </div>
+  );
+}
+
+const INLINERS_NAMED = 3;
+
+/** Explains why lines can have more time than the function that they belong to. */
+export function InliningNote({ page: { inlinedInto } }: { page: SourcePage }): VNode | null {
+  const format = useFormat();
+  if (inlinedInto.length === 0) return null;
+  const sum = inlinedInto.reduce((all, { self }) => all + self, 0);
+  const others = inlinedInto.length - INLINERS_NAMED;
+  return (
+    <p class="muted listing-foot">
+      V8 inlined some of these lines into their callers, so {format(sum)} shown here counts as self time of{" "}
+      {inlinedInto
+        .slice(0, INLINERS_NAMED)
+        .map((each, index) => [index > 0 && ", ", <FunctionLink fn={each.fn} info={each} />])}
+      {others > 0 && ` and ${plural(others, "other")}`}.
+    </p>
   );
 }

@@ -2,7 +2,7 @@ import type { VNode } from "preact";
 import { useState } from "preact/hooks";
 import { formatCommand, formatDuration, plural } from "../../../lib/model/format";
 import { type Run, shortId } from "../../../lib/model/run";
-import { Pager, SearchBox } from "../components/controls";
+import { Chip, Pager, SearchBox } from "../components/controls";
 import { Commit, Outcome, Started } from "../components/run-facts";
 import { Empty, Loaded, Notice } from "../components/states";
 import { type Column, Table } from "../components/table";
@@ -24,7 +24,7 @@ interface Edit {
 
 export function RunsPage(): VNode {
   const { search, label, offset, pick } = useRoute().params;
-  const view = useView("runs", { search: search?.trim(), label, offset, pick, limit: PAGE_SIZE });
+  const view = useView("runs", { search, label, offset, pick, limit: PAGE_SIZE });
   const importer = useImporter(view.reload);
   const [edit, setEdit] = useState<Edit | null>(null);
   const picks = pick?.split(",") ?? [];
@@ -46,17 +46,7 @@ export function RunsPage(): VNode {
           param="search"
           resets={{ offset: undefined }}
         />
-        {label && (
-          <button
-            type="button"
-            class="chip"
-            title="Show all labels"
-            onClick={() => setParams({ label: undefined, offset: undefined })}
-          >
-            Label: {label}
-            <span aria-hidden="true"> ×</span>
-          </button>
-        )}
+        <Chip param="label" label="Label" resets={{ offset: undefined }} />
         <span class="push-right" />
         <ImportButton importer={importer} />
       </div>

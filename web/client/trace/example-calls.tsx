@@ -5,28 +5,36 @@ import type { ExampleCall } from "../../../lib/query/trace/examples";
 import { SourceLink, useRunHref } from "../components/links";
 import { Empty, Loaded, Panel } from "../components/states";
 import { useRun } from "../data/run";
+import { useTraceIsCut } from "../data/source";
 import { useView } from "../data/use-view";
+import { useSelection } from "../shell/route";
 import { Result, Variables } from "./values";
 import "./trace.css";
 
 /** The Function page's panel of real calls. */
 export function ExampleCalls({ fn, info }: { fn: FunctionIndex; info: FunctionInfo }): VNode | null {
   const isTraced = useRun().threads.some(({ traceEvents }) => traceEvents > 0) && info.counted;
-  const view = useView("trace-examples", isTraced ? { fn } : null);
+  const { thread: selected } = useSelection();
+  const view = useView("trace-examples", isTraced ? { fn, thread: selected } : null);
+  const isCut = useTraceIsCut();
   const href = useRunHref();
   if (!isTraced) return null;
   const thread = view.data?.at(0)?.start.thread;
-  const all = thread && (
-    <a href={href("trace", { thread, function: info.name, file: info.file, calls: true })}>
-      All traced calls
-    </a>
-  );
+  const all = thread && <a href={href("trace", { thread, fn, calls: true })}>All traced calls</a>;
   return (
     <Panel title="Example calls" actions={all} flush>
       <Loaded view={view}>
         {(examples) =>
           examples.length === 0 ? (
-            <Empty title="The trace holds no call of this function" />
+            isCut ? (
+              <Empty title="The part of the trace in this report holds no call of this function">
+                The trace was cut to fit. <code>smiley server</code> shows the rest.
+              </Empty>
+            ) : (
+              <Empty
+                title={`The trace holds no call of this function${selected ? ` in thread ${selected}` : ""}`}
+              />
+            )
           ) : (
             <Examples examples={examples} />
           )

@@ -6,7 +6,7 @@ import type { TracePage as Page } from "../../../lib/query/trace/page";
 import type { TraceOutline } from "../../../lib/query/views/trace";
 import { Empty, Loaded } from "../components/states";
 import { useRun } from "../data/run";
-import { useSource } from "../data/source";
+import { useSource, useTraceIsCut } from "../data/source";
 import { useView } from "../data/use-view";
 import { type Params, hrefWith, setParams, useRoute } from "../shell/route";
 import { StepPanel } from "./step-panel";
@@ -17,8 +17,8 @@ import "./trace.css";
 
 export function TracePage(): VNode {
   const first = useRun().threads.find(({ traceEvents }) => traceEvents > 0);
-  const { thread, function: name, file } = useRoute().params;
-  const view = useView("trace-outline", first ? (thread ? { thread } : { function: name, file }) : null);
+  const { thread, fn, function: name, file } = useRoute().params;
+  const view = useView("trace-outline", first ? (thread ? { thread } : { fn, function: name, file }) : null);
   // The filter chose the thread, and step numbers would mean other steps once the filter is gone.
   const found = view.loading ? undefined : view.data?.thread;
   useEffect(() => {
@@ -48,10 +48,11 @@ function NoTrace(): VNode {
 }
 
 function Trace({ outline }: { outline: TraceOutline }): VNode {
-  const { function: name, file, call, calls, from, before, step } = useRoute().params;
-  const scope = { thread: outline.thread, function: name, file, call, calls };
+  const { fn, function: name, file, call, calls, from, before, step } = useRoute().params;
+  const scope = { thread: outline.thread, fn, function: name, file, call, calls };
   const view = useView("trace-page", { ...scope, from, before, around: (from ?? before) ? undefined : step });
   const stepper = useStepper(scope, view.loading ? undefined : view.data);
+  const isCut = useTraceIsCut();
   const selected = step !== undefined && /^\d+$/.test(step) ? Number(step) : null;
   return (
     <>
@@ -71,6 +72,7 @@ function Trace({ outline }: { outline: TraceOutline }): VNode {
                 ) : (
                   <Empty title="No step here matches">
                     {outline.hasGaps && "The trace has gaps, so some calls are missing. "}
+                    {isCut && "This report holds only the start of the trace. "}
                     <a href={hrefWith({ ...NO_FILTER, ...NO_POSITION })}>Show the whole trace</a>
                   </Empty>
                 )}

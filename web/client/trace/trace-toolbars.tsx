@@ -1,4 +1,5 @@
 import type { VNode } from "preact";
+import { formatLocation } from "../../../lib/model/format";
 import type { Move } from "../../../lib/query/trace/moves";
 import type { TraceOutline } from "../../../lib/query/views/trace";
 import { SearchBox, Select, Toggle } from "../components/controls";
@@ -54,6 +55,8 @@ const KEYS = [
   ["N, Shift+N", "Next and previous match"],
 ] as const;
 
+const NAMED = "named";
+
 /** All the values there are, and the chosen one even if it is not among them. */
 function choices(
   all: string,
@@ -64,11 +67,27 @@ function choices(
   return [{ value: "", label: all }, ...sorted.map((value) => ({ value, label: value }))];
 }
 
+/** One for each function, with its place where it has namesakes. */
+function functionChoices(functions: TraceOutline["functions"]): { value: string; label: string }[] {
+  const counts = new Map<string, number>();
+  const listed = new Map(functions.flatMap((each) => (each.fn === null ? [] : [[each.fn, each]])));
+  for (const { name } of listed.values()) counts.set(name, (counts.get(name) ?? 0) + 1);
+  return Array.from(listed, ([fn, each]) => ({
+    value: String(fn),
+    label: counts.get(each.name) === 1 ? each.name : `${each.name} (${formatLocation(each)})`,
+  })).sort((a, b) => a.label.localeCompare(b.label));
+}
+
 export function FilterBar({ outline }: { outline: TraceOutline }): VNode {
   const { params } = useRoute();
   const threads = useRun().threads.filter(({ id, traceEvents }) => traceEvents > 0 || id === outline.thread);
   const narrow = (filter: Params): void => setParams({ ...NO_POSITION, ...filter });
   const inFile = outline.functions.filter(({ file }) => !params.file || file === params.file);
+  const functions = functionChoices(inFile);
+  // A link may name a function that has no steps here, or give a name that several share.
+  const chosen = params.fn ?? (params.function ? NAMED : "");
+  const isListed = chosen === "" || functions.some(({ value }) => value === chosen);
+  const unlisted = isListed ? [] : [{ value: chosen, label: params.function ?? "One without steps here" }];
   return (
     <div class="toolbar">
       {threads.length > 1 && (
@@ -87,17 +106,13 @@ export function FilterBar({ outline }: { outline: TraceOutline }): VNode {
           outline.functions.map(({ file }) => file),
           params.file,
         )}
-        onChange={(file) => narrow({ file, function: undefined })}
+        onChange={(file) => narrow({ file, fn: undefined, function: undefined })}
       />
       <Select
         label="Function"
-        value={params.function ?? ""}
-        options={choices(
-          "All",
-          inFile.map(({ name }) => name),
-          params.function,
-        )}
-        onChange={(name) => narrow({ function: name })}
+        value={chosen}
+        options={[{ value: "", label: "All" }, ...unlisted, ...functions]}
+        onChange={(fn) => narrow({ fn, function: undefined })}
       />
       <Toggle checked={params.calls === "1"} onChange={(calls) => narrow({ calls, step: params.step })}>
         Calls only

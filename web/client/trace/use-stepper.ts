@@ -4,7 +4,13 @@ import type { TracePage } from "../../../lib/query/trace/page";
 import { useViewLoader } from "../data/use-view";
 import { type Params, setParams, useRoute } from "../shell/route";
 
-export const NO_FILTER = { function: undefined, file: undefined, call: undefined, calls: undefined };
+export const NO_FILTER = {
+  fn: undefined,
+  function: undefined,
+  file: undefined,
+  call: undefined,
+  calls: undefined,
+};
 export const NO_POSITION = { from: undefined, before: undefined, step: undefined };
 
 export interface Stepper {

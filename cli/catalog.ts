@@ -37,6 +37,7 @@ export const CATALOG: Record<string, CatalogEntry[]> = {
     { name: "threads", summary: "list one run's threads and processes" },
     { name: "delete", summary: "remove runs" },
     { name: "prune", summary: "remove old runs by age, count or size" },
+    { name: "recover", summary: "store a recording that was set aside" },
   ],
   "Other machines": [
     { name: "record", summary: "receive remote runs into the database" },

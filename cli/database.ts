@@ -39,7 +39,7 @@ export async function withDatabase<Result>(
 
 async function recoverInterrupted(database: Database, io: Io, quiet: boolean): Promise<void> {
   const recovered = await recoverRuns(database, (error) => {
-    if (!quiet) warn(io, `An interrupted run stays in the spool for now. ${messageOf(error)}`);
+    if (!quiet) warn(io, messageOf(error));
   });
   if (recovered.length > 0 && !quiet)
     warn(

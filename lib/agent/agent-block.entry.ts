@@ -13,7 +13,10 @@ export const agent: BlockAgent = {
     const identity = { id: "main", kind: isMainThread ? "main" : "worker" } as const;
     const collectors = new Collectors(folder, settings, identity, false);
     const timer = setInterval(() => collectors.flush(), FLUSH_PERIOD_MS).unref();
-    const stop = (): void => collectors.stop();
+    const stop = (): void => {
+      collectors.stop();
+      collectors.spool.sayEnded();
+    };
     process.on("exit", stop);
     collectors.start();
     return () => {

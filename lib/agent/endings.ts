@@ -25,24 +25,29 @@ const settled = Promise.resolve();
 
 export function watchEndings(listener: EndingListener): void {
   const spool = process.env[SPOOL_VARIABLE]!;
-  wrapMethod<AnyMethod>(
-    getPrototypeOf(process)!,
-    "emit",
-    () =>
-      function passThrough(...args) {
-        // Looked up each time, since `domain` and others replace it.
-        const { emit } = getPrototypeOf(getPrototypeOf(process)!) as { emit: AnyMethod };
-        if (args[0] !== "exit" || !(process as { _exiting?: boolean })._exiting)
-          return apply(emit, this, args);
-        try {
-          return apply(emit, this, args);
-        } finally {
-          listener.exiting();
-          // For code that wraps this method in turn, and for promises that the listeners settled.
-          void then(settled, () => listener.exiting());
-        }
-      },
+  let isEmitting = false;
+  const hearExit = (emit: () => AnyMethod): AnyMethod =>
+    function passThrough(...args) {
+      if (args[0] !== "exit" || isEmitting || !(process as { _exiting?: boolean })._exiting)
+        return apply(emit(), this, args);
+      isEmitting = true;
+      try {
+        return apply(emit(), this, args);
+      } finally {
+        isEmitting = false;
+        listener.exiting();
+        // For code that wraps this method in turn, and for promises that the listeners settled.
+        void then(settled, () => listener.exiting());
+      }
+    };
+  const prototype = getPrototypeOf(process)!;
+  // Looked up each time, since `domain` and others replace it.
+  wrapMethod(prototype, "emit", () =>
+    hearExit(() => (getPrototypeOf(prototype) as { emit: AnyMethod }).emit),
   );
+  // A wrapper that was there first, such as Yarn's, holds on to Node's own method and never reaches that one.
+  if (Object.hasOwn(process, "emit"))
+    wrapMethod<AnyMethod>(process, "emit", (earlier) => hearExit(() => earlier));
   wrapMethod<AnyMethod>(
     process,
     "reallyExit",

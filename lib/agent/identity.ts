@@ -33,11 +33,11 @@ export function claimProcessNumber(spool: string): number {
   }
 }
 
-export function identify(processNumber: number): ThreadIdentity {
-  if (threadId === 0) {
+export function identify(processNumber: number, thread = threadId): ThreadIdentity {
+  if (thread === 0) {
     return processNumber === 0 ? { id: "main", kind: "main" } : { id: `p${processNumber}`, kind: "process" };
   }
-  return { id: processNumber === 0 ? `w${threadId}` : `p${processNumber}-w${threadId}`, kind: "worker" };
+  return { id: processNumber === 0 ? `w${thread}` : `p${processNumber}-w${thread}`, kind: "worker" };
 }
 
 /** What this thread runs. A worker learns that only after its preloads. */

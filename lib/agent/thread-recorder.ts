@@ -25,9 +25,13 @@ import { dismissKillers } from "./threads/last-words";
 import { announcePorts } from "./threads/window";
 import { Workers } from "./threads/workers";
 import { descend } from "./stack-room";
+import type { Microseconds } from "../model/units";
 
 /** In small frames. A flush that ran out of stack halfway would lose its slice, while one put off loses nothing. */
 const FLUSH_HEADROOM = 1500;
+
+/** A thread that still runs this long after it was to be ended has survived. */
+const SURVIVAL: Microseconds = 500_000;
 
 function hasStackRoom(): boolean {
   try {
@@ -85,6 +89,7 @@ export class ThreadRecorder implements EndingListener {
   survivedSignal(): void {
     if (this.exited) return;
     this.hasSurvived = true;
+    if (this.stage !== STAGE.closed) this.guarded(() => this.collectors.spool.sayAlive());
     if (this.stage === STAGE.open) this.guarded(() => this.collectors.revive());
     allowCalls(this.board);
   }
@@ -105,9 +110,12 @@ export class ThreadRecorder implements EndingListener {
     if (!this.booting && !this.collectors.spool.busy && hasStackRoom()) {
       this.guarded(() => {
         if (isMainThread) this.workers.askAll();
+        const isLast = isEnding(this.board, threadId);
         const stage = load(this.board, WINDOW_SLOT);
         if (stage > this.stage || this.stage === STAGE.before) this.enter(stage);
-        else if (this.stage === STAGE.open) this.collectors.flush(isEnding(this.board, threadId));
+        else if (this.stage === STAGE.open) this.collectors.flush(isLast);
+        if (isLast || this.stage === STAGE.closed) this.collectors.spool.sayEnded();
+        else this.collectors.spool.sayAlive(SURVIVAL);
       });
     }
     this.answer(WORKER.recording);
@@ -129,7 +137,11 @@ export class ThreadRecorder implements EndingListener {
 
   private stopCollecting(): void {
     const { collectors, stage } = this;
-    this.guarded(() => (stage === STAGE.open ? collectors.stop() : collectors.retire()));
+    this.guarded(() => {
+      if (stage === STAGE.open) collectors.stop();
+      else collectors.retire();
+      collectors.spool.sayEnded();
+    });
   }
 
   private halt(): void {

@@ -1,6 +1,8 @@
 import { SmileyError } from "../model/errors";
 import { type Run, shortId } from "../model/run";
 import type { Database } from "../store/database";
+import { discardAside } from "../spool/aside";
+import { spoolHome } from "../spool/folder";
 
 export const STILL_RECORDING = "STILL_RECORDING";
 
@@ -14,5 +16,6 @@ export function deleteRuns(database: Database, references: string[], { force = f
     throw Object.assign(new SmileyError(message), { code: STILL_RECORDING });
   }
   database.delete(...runs.map((run) => run.id));
+  for (const { id } of runs) discardAside(spoolHome(database.file), id);
   return runs;
 }

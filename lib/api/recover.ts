@@ -4,7 +4,7 @@ import type { RecoveryTarget } from "../record/recovery";
 
 /**
  * Stores what dead recorders left in the database's spool, and gives the ids of those runs. A run that cannot be
- * stored now stays in the spool, and `onFailure` hears why.
+ * stored now stays in the spool or is set aside, and `onFailure` hears which and why.
  */
 export async function recoverRuns(
   database: RecoveryTarget,
@@ -14,4 +14,14 @@ export async function recoverRuns(
   if (!existsSync(`${database.file}-spool`)) return [];
   const { recoverSpools } = await import("../record/recovery");
   return recoverSpools(database, onFailure);
+}
+
+/** Does the same for the spools that were set aside. Throws the first failure, having tried them all. */
+export async function retryRuns(database: RecoveryTarget): Promise<RunId[]> {
+  if (existsSync(`${database.file}-spool`))
+    (await import("../spool/aside")).takeBack(`${database.file}-spool`);
+  const failures: unknown[] = [];
+  const recovered = await recoverRuns(database, (error) => failures.push(error));
+  if (failures.length > 0) throw failures[0];
+  return recovered;
 }

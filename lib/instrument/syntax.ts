@@ -1,5 +1,6 @@
 import type { Node } from "oxc-parser";
 import { type SourceKind, type Tree, parser } from "./parsers";
+import { TOO_LARGE, isTooLarge } from "./size-limit";
 
 export type { SourceKind };
 
@@ -19,6 +20,7 @@ export type FunctionNode = Extract<Node, { params: unknown; generator: boolean }
 
 /** The syntax tree, or the first error. */
 export function parse(source: string, options: ParseOptions): Parsed | string {
+  if (isTooLarge(source)) return TOO_LARGE;
   let problem: string | undefined;
   for (const kind of options.kind ? [options.kind] : (["commonjs", "module"] as const)) {
     const tree = parser().parse(source, kind, options.typescript ?? false);

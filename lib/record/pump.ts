@@ -10,6 +10,8 @@ import { SpoolReader } from "../spool/reader";
 import { ThreadTranslator } from "./thread-translator";
 import { unmatchedRules } from "./unmatched-rules";
 import { windowNotes } from "./window";
+import { RelayReader } from "../spool/relay-reader";
+import { missingThreads } from "./missing-threads";
 
 const FULL_DISK = new Set(["ENOSPC", "EDQUOT", "EFBIG"]);
 
@@ -18,6 +20,7 @@ export class Pump {
   private readonly pending: RunRecord[];
   private readonly noted = new Map<string, RunNote>();
   private readonly reader: SpoolReader;
+  private readonly relay: RelayReader;
   private readonly scripts: Scripts;
   private readonly threads = new Map<string, ThreadTranslator>();
 
@@ -29,6 +32,7 @@ export class Pump {
   ) {
     this.pending = [{ kind: "start", run }];
     this.reader = new SpoolReader(spool.path);
+    this.relay = new RelayReader(spool.path);
     this.scripts = new Scripts(spool.path, settings, Date.parse(run.startedAt), (record) =>
       this.emit(record),
     );
@@ -48,8 +52,11 @@ export class Pump {
   async step(): Promise<boolean> {
     let moved = false;
     await this.deliver();
+    this.relay.unpack();
     for (const { thread, frames, damage } of this.reader.pass()) {
       moved = true;
+      // These frames may name scripts that were described since.
+      this.relay.unpack();
       let translator = this.threads.get(thread);
       if (translator === undefined) {
         translator = new ThreadTranslator(thread, this.scripts, this.settings, (record) => this.emit(record));
@@ -64,6 +71,7 @@ export class Pump {
 
   /** Moves all that the spool holds. What a process that lives on adds from now on is left out. */
   async drain(): Promise<void> {
+    this.relay.unpack();
     this.reader.seal();
     while (await this.step());
   }
@@ -102,6 +110,7 @@ export class Pump {
           "No Node process was recorded. The command started none, dropped NODE_OPTIONS, or used --permission.",
       };
     }
+    if (trouble === null) yield* missingThreads(this.threads, this.spool.onlineWorkers(), outcome);
     if (this.threads.size > 0) yield* unmatchedRules(this.settings, this.scripts.countedPaths);
     if (this.settings.engine === "v8-profiler-next" && main?.engine === "inspector") {
       yield {

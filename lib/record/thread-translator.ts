@@ -19,6 +19,8 @@ export class ThreadTranslator {
   error: RunError | null = null;
   /** Where its samples end. */
   reached: Microseconds = 0;
+  /** Whether it has said that it wrote everything. */
+  ended = false;
   private readonly symbols: ThreadSymbols;
   /** By the key of a script with probes, then by the function's index. */
   private readonly counted = new Map<string, Map<number, FunctionInfo>>();
@@ -87,6 +89,9 @@ export class ThreadTranslator {
           "Coverage or --cpu-prof was on, so some threads could save their samples only as they ended. One that was killed from outside has none.";
         return this.emit({ kind: "note", note: { code: "late-samples", message } });
       }
+      case "end":
+        this.ended = header.ended;
+        return;
       case "error":
         this.error = header.error;
         return;

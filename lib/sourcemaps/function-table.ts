@@ -3,6 +3,7 @@ import { type OutlinedFunction, outlineOf } from "../instrument/outline";
 import { type FunctionNode, type Parsed, forEachChild, parse } from "../instrument/syntax";
 import { SourceText } from "../instrument/text";
 import { type Spot, firstFrom, placeOf, spotOf } from "./spot";
+import { isTooLarge } from "../instrument/size-limit";
 
 /**
  *     static async parse<T>(text: string): T { … }
@@ -60,6 +61,7 @@ export class FunctionTable {
 
   /** Null if the text is not JavaScript or TypeScript. */
   static of(source: string, file: string): FunctionTable | null {
+    if (isTooLarge(source)) return null;
     try {
       const parsed = parse(source, { typescript: /\.[cm]?tsx?$/.test(file) });
       const tree = typeof parsed === "string" ? parseLeniently(source) : parsed;

@@ -16,7 +16,7 @@ import { type AgentSettings, SETTINGS_FILE, type Window } from "./settings";
 import { NOTES_FILE, TROUBLE_BYTES, TROUBLE_FILE } from "./layout";
 import { codeOf } from "../model/errors";
 import type { RunNote, RunOutcome, RunStart } from "../model/run";
-import type { RunId } from "../model/units";
+import type { RunId, ThreadId } from "../model/units";
 import { NOBODY, isOwnerAlive, ownToken } from "./owner";
 
 /** What a recorder keeps in the spool, so that another can finish its work. */
@@ -122,6 +122,11 @@ export class SpoolFolder {
     } catch {
       // `trouble` reports a spool that is full or gone.
     }
+  }
+
+  /** The workers that are known to have started. */
+  onlineWorkers(): ThreadId[] {
+    return namesIn(this.path).flatMap((name) => /^([\w-]+)\.online$/.exec(name)?.[1] ?? []);
   }
 
   /** Shows other machines that the owner lives. */

@@ -70,6 +70,7 @@ const HEADERS: Record<FrameHeader["kind"], Check> = {
   batch: shaped({ topic: isText, seq: isCount, places: listOf((place) => isCount(place) || isFrame(place)) }),
   "trace-limit": shaped({ limit: isCount }),
   "late-samples": shaped({}),
+  end: shaped({ ended: (ended) => typeof ended === "boolean" }),
   error: shaped({ error: shaped({ message: isText, stack: orNull(isText) }) }),
 };
 

@@ -51,6 +51,8 @@ export type FrameHeader =
   | { kind: "trace-limit"; limit: number }
   /** The thread's samples come only as it ends. */
   | { kind: "late-samples" }
+  /** The thread has written all it had, and is about to end. It takes that back if it lives on. */
+  | { kind: "end"; ended: boolean }
   | { kind: "error"; error: RunError };
 
 export function segmentName(thread: ThreadId, segment: number): string {
@@ -69,6 +71,11 @@ export function scriptFileName(key: string): string {
 /** An empty file, by the hash of a path: some thread is about to run that script with probes. */
 export function probedMarkName(pathHash: string): string {
   return `${pathHash}.probed`;
+}
+
+/** An empty file: the thread that started this worker heard it come online. */
+export function onlineMarkName(thread: ThreadId): string {
+  return `${thread}.online`;
 }
 
 /** Made before the program starts, so that a thread can still report a full disk by writing over its zeros. */

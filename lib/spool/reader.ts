@@ -92,7 +92,7 @@ export class SpoolReader {
   }
 }
 
-function readAt(descriptor: number, position: number, length: number): Buffer {
+export function readAt(descriptor: number, position: number, length: number): Buffer {
   const bytes = Buffer.alloc(length);
   for (let done = 0, read = 1; done < length && read > 0; done += read)
     read = readSync(descriptor, bytes, done, length - done, position + done);

@@ -72,6 +72,7 @@ export class Collectors {
   close(): void {
     this.stop();
     this.each((collector) => collector.close?.());
+    this.spool.sayEnded();
     this.spool.close();
   }
 

@@ -7,25 +7,45 @@ import { ModuleHooks } from "./module-hooks";
 import { Preparer } from "./preparer";
 import { hookTypeScript } from "./typescript-hooks";
 import { hookVm } from "./vm-hooks";
+import { store } from "../../host/originals";
+import { leaveNote } from "../../spool/relay";
+import { COVERAGE_NOTE, whenCoverageStarts } from "../coverage";
+import { NO_PROBES_SLOT } from "../threads/board";
 
 const { _extensions: extensions } = Module as unknown as { _extensions: Record<string, unknown> };
 
-/** `install` gives a realm the probe runtime. In `sample` mode there is none. */
+/**
+ * `install` gives a realm the probe runtime. In `sample` mode there is none. Gives a function that loads at once
+ * all that would be loaded when first needed.
+ */
 export function hookLoaders(
   data: HelperData,
   spool: SpoolWriter,
   install: ((realm: typeof globalThis) => void) | null,
-): void {
+): () => void {
   const preparer = new Preparer(data);
   const modules = new ModuleHooks(preparer, data);
   hookVm(preparer, install ?? (() => {}));
-  if (install === null && !data.settings.typescript) return watchForTransformers(preparer, spool);
+  if (install === null && !data.settings.typescript) {
+    watchForTransformers(preparer, spool);
+    return () => preparer.loadTools();
+  }
+  if (install !== null) {
+    whenCoverageStarts(() => {
+      store(data.board, NO_PROBES_SLOT, 1);
+      leaveNote(data.spool, COVERAGE_NOTE);
+    });
+  }
   hookCompile(preparer, (text) => modules.saw(text));
   if (data.settings.typescript) {
     hookTypeScript(preparer);
     process.setSourceMapsEnabled(true);
   }
   modules.install();
+  return () => {
+    preparer.loadTools();
+    modules.installNow();
+  };
 }
 
 /** Sampling needs no hook until the program brings one of its own, after which the disk no longer has what runs. */

@@ -11,6 +11,9 @@ import type { HelperData } from "../threads/start-helper";
 import { type Loaded, ModuleSteps, type Resolved } from "./module-steps";
 import { hookBehavior } from "./node-hooks";
 import type { Preparer } from "./preparer";
+import type { RunNote } from "../../model/run";
+import { leaveNote } from "../../spool/relay";
+import { THREAD_DESCRIPTORS, canOpen } from "../descriptors";
 
 export interface LoaderData extends HelperData {
   /** Holds 1 while the hooks in the loader thread are the ones that act. They cannot be taken off again. */
@@ -36,6 +39,12 @@ interface InThreadHooks {
 interface Registration extends InThreadHooks {
   deregister(): void;
 }
+
+const NO_LOADER_THREAD: RunNote = {
+  code: "not-counted",
+  message:
+    "ES modules were sampled but not counted: the program could open too few more files. Raise ulimit -n.",
+};
 
 type AnyMethod<Result = unknown> = (this: unknown, ...args: unknown[]) => Result;
 
@@ -75,6 +84,11 @@ export class ModuleHooks {
   /** Hooks may cost a thread, so a program that starts as CommonJS gets them when it first might import. */
   install(): void {
     if (!startsAsCommonJs(this.flags)) this.arrange();
+  }
+
+  /** For when it may not be possible later. */
+  installNow(): void {
+    if (!this.installed) this.arrange();
   }
 
   /** Told of each text that the CommonJS loader compiles. */
@@ -170,6 +184,8 @@ export class ModuleHooks {
 
   private registerInLoaderThread(): void {
     const ours = this.programUsesThread ? 0 : 1;
+    if (ours && this.loaderThread === "unused" && !canOpen(THREAD_DESCRIPTORS))
+      return void leaveNote(this.data.spool, NO_LOADER_THREAD);
     this.loaderThread = "outermost";
     add(this.data.board, LOADER_SLOT, ours);
     try {
@@ -181,6 +197,7 @@ export class ModuleHooks {
 
   private inThreadHooks(): InThreadHooks {
     const { steps } = this;
+    const arrange = (): void => this.arrange();
     const maySupply =
       this.programUsesThread || (this.programHooks.size > 0 && !this.behavior.suppliedIsCompiled);
     const hooks: InThreadHooks = {
@@ -188,10 +205,12 @@ export class ModuleHooks {
         // What `require` loads goes on to `_compile`. Only an import has attributes.
         if (context.importAttributes === undefined) return next(url, context);
         const loaded = next(url, steps.contextFor(url, context));
-        return steps.loaded(url, loaded, maySupply && !loaded.shouldBeReloadedByCJSLoader);
+        const prepared = steps.loaded(url, loaded, maySupply && !loaded.shouldBeReloadedByCJSLoader);
+        if (steps.hasBypassing && hooks.resolve === undefined) arrange();
+        return prepared;
       },
     };
-    if (this.preparer.settings.typescript || maySupply) {
+    if (this.preparer.settings.typescript || steps.hasBypassing) {
       hooks.resolve = function passThrough(specifier, context, next) {
         const { parentURL } = context;
         const result = steps.resolveTypeScript(specifier, parentURL) ?? next(specifier, context);

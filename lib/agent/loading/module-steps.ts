@@ -39,6 +39,9 @@ export class ModuleSteps {
    */
   private readonly bypassing = table<true>();
 
+  /** Whether there is any. From then on, `resolved` must hear of each module. */
+  hasBypassing = false;
+
   /** `needsSource` is for where Node refuses CommonJS without one, or then reads it as JavaScript. */
   constructor(
     private readonly preparer: Preparer,
@@ -92,7 +95,7 @@ export class ModuleSteps {
   }
 
   private commonJs(url: string, path: string, loaded: Loaded, isTyped: boolean): Loaded {
-    this.bypassing[url] = this.bypassing[loaded.responseURL ?? url] = true;
+    this.hasBypassing = this.bypassing[url] = this.bypassing[loaded.responseURL ?? url] = true;
     const { code, format = "commonjs" } = this.preparer.prepare({
       path,
       text: textOf(loaded, path),

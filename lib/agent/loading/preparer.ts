@@ -4,6 +4,7 @@ import type { AgentSettings } from "../../spool/settings";
 import { HelperClient } from "../threads/requests";
 import type { HelperData } from "../threads/start-helper";
 import type { ScriptCache } from "./script-cache";
+import { NO_PROBES_SLOT } from "../threads/board";
 
 export type Format = "commonjs" | "module";
 
@@ -33,7 +34,7 @@ export interface LocateRequest {
   parent: string;
 }
 
-export type HelperRequest = PrepareRequest | LocateRequest;
+export type HelperRequest = PrepareRequest | LocateRequest | { kind: "load-tools" };
 
 export interface HelperReply {
   /** What to run, if not the text itself. */
@@ -71,12 +72,14 @@ function syntaxError({ message, where }: NonNullable<HelperReply["syntaxError"]>
 /** The hooks' way to the helper thread, which decides what happens to a file. */
 export class Preparer {
   private readonly helper: HelperClient<HelperRequest, HelperReply>;
+  private readonly board: Int32Array;
   private readonly wantsPackages: boolean;
   readonly settings: AgentSettings;
   private readonly cache: ScriptCache | null = null;
 
   constructor({ board, settings, spool }: HelperData) {
     this.settings = settings;
+    this.board = board;
     // Sampling is spared loading `node:crypto`.
     if (settings.mode !== "sample")
       this.cache = new (require("./script-cache") as typeof import("./script-cache")).ScriptCache(
@@ -88,7 +91,8 @@ export class Preparer {
     this.wantsPackages = settings.mode !== "sample" && (dependencies || packages.length + include.length > 0);
   }
 
-  prepare(file: Omit<PrepareRequest, "kind">): HelperReply {
+  prepare(given: Omit<PrepareRequest, "kind">): HelperReply {
+    const file = this.board[NO_PROBES_SLOT] ? { ...given, untouched: true } : given;
     const { root, ownFiles } = this.settings;
     // `node --test` repeats the preloads on its children's command lines, so the agent is loaded again.
     if (file.path === ownFiles[0]) return AS_IT_IS;
@@ -97,6 +101,11 @@ export class Preparer {
     const reply = this.cached(file) ?? this.helper.ask({ kind: "prepare", ...file }) ?? AS_IT_IS;
     if (reply.syntaxError === undefined) return reply;
     throw syntaxError(reply.syntaxError);
+  }
+
+  /** Has the helper thread read now what it would otherwise read when first needed. */
+  loadTools(): void {
+    this.helper.ask({ kind: "load-tools" });
   }
 
   locate(specifier: string, parent: string): string | undefined {

@@ -1,4 +1,4 @@
-import { appendFileSync, readFileSync } from "node:fs";
+import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { sourceHash } from "../../host/identity";
 import { projectPath } from "../../host/project";
@@ -8,14 +8,14 @@ import { writeWhole } from "../../host/write-whole";
 import type { Format, HelperReply, HelperRequest, PrepareRequest } from "../loading/preparer";
 import { type Made, ScriptCache } from "../loading/script-cache";
 import type { AgentSettings } from "../../spool/settings";
-import { NOTES_FILE, type SpooledScript, scriptFileName } from "../../spool/layout";
+import { type SpooledScript, scriptFileName } from "../../spool/layout";
 import { reportTrouble } from "../../spool/writer";
 import type { GeneratedCode } from "./generated-code";
 import { includeFilter } from "./rules";
 import { unwrap } from "./wrappers";
+import { TOO_LARGE, isTooLarge } from "../../instrument/size-limit";
+import { leaveNote, needsRelay, relay } from "../../spool/relay";
 
-/** Parsing takes about a hundred times a file's size in memory. */
-const LARGEST_REWRITTEN = 32 * 1024 * 1024;
 const MAP_MARKER = "sourceMappingURL=";
 
 /** Compiles and rewrites files in the helper thread, and describes each to the recorder before it runs. */
@@ -35,11 +35,19 @@ export class Workshop {
   async answer(request: HelperRequest): Promise<HelperReply> {
     try {
       if (request.kind === "prepare") return await this.prepare(request);
+      if (request.kind === "load-tools") return await this.loadTools();
       return { located: (await import("./typescript")).locate(request.specifier, request.parent) };
     } catch (error) {
       if (request.kind === "prepare") this.noteUncounted(request.path, messageOf(error));
       return {};
     }
+  }
+
+  /** The native parser and the compiler are files of their own. */
+  private async loadTools(): Promise<HelperReply> {
+    if (this.settings.mode !== "sample") (await import("../../instrument/syntax")).parse("", {});
+    if (this.settings.typescript) await (await import("esbuild")).transform("");
+    return {};
   }
 
   private async prepare(request: PrepareRequest): Promise<HelperReply> {
@@ -105,7 +113,7 @@ export class Workshop {
     generated: GeneratedCode | null,
     isLexed: boolean,
   ): Promise<Made> {
-    if (script.text.length > LARGEST_REWRITTEN) return { probed: false, problem: "it is larger than 32 MB" };
+    if (isTooLarge(script.text)) return { probed: false, problem: TOO_LARGE };
     const { instrument } = await import("../../instrument/instrument");
     const result = instrument(script.text, {
       key,
@@ -132,6 +140,10 @@ export class Workshop {
       );
       return true;
     } catch (error) {
+      if (description !== null && needsRelay(error)) {
+        relay(scriptFileName(name), 0, Buffer.from(description));
+        return true;
+      }
       reportTrouble(this.spool, error);
       return false;
     }
@@ -139,13 +151,7 @@ export class Workshop {
 
   private noteUncounted(path: string, reason: string): void {
     const message = `${projectPath(this.settings.root, path)} was sampled but not counted: ${reason}.`;
-    try {
-      appendFileSync(join(this.spool, NOTES_FILE), `${JSON.stringify({ code: "not-counted", message })}\n`, {
-        mode: 0o600,
-      });
-    } catch (error) {
-      reportTrouble(this.spool, error);
-    }
+    if (!leaveNote(this.spool, { code: "not-counted", message })) reportTrouble(this.spool, new Error());
   }
 }
 

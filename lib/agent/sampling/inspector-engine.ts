@@ -4,6 +4,7 @@ import { nodeFlags } from "../node-flags";
 import { Numbers, table } from "../../host/originals";
 import type { SamplingEngine } from "./engine";
 import type { SliceBuilder } from "./slice-builder";
+import { startsWithCoverage } from "../coverage";
 
 type Inspector = typeof import("node:inspector");
 
@@ -14,10 +15,7 @@ export function inspectorEngine(interval: Microseconds): SamplingEngine {
 
 /** The console's profiles go to every session, and those that Node opens itself print them on stderr. */
 function nodeIsListening(): boolean {
-  return (
-    Boolean(process.env.NODE_V8_COVERAGE) ||
-    /--(?:cpu[-_]prof|experimental[-_]test[-_]coverage)/.test(nodeFlags())
-  );
+  return startsWithCoverage() || /--cpu[-_]prof/.test(nodeFlags());
 }
 
 /** Ending a session that has profiled wipes the thread's coverage, so it is kept for the next user. */
@@ -46,6 +44,7 @@ function consoleProfiles(inspector: Inspector, interval: Microseconds): Sampling
   const session = new inspector.Session();
   let awaited: string | undefined;
   let finished: Profiler.Profile | undefined;
+  (require("./console-profiles") as typeof import("./console-profiles")).keepProfilesTo(session);
   session.connect();
   session.on("Profiler.consoleProfileFinished", ({ params }) => {
     if (params.title === awaited) finished = params.profile;

@@ -21,9 +21,11 @@ const ENDING_SLOT = 5;
 /** The `STAGE` of the recorded window, and the one that the main thread has acted on. */
 export const WINDOW_SLOT = 6;
 export const WINDOW_SEEN_SLOT = 7;
+/** 1 once the files that are loaded from now on are to have no probes. */
+export const NO_PROBES_SLOT = 8;
 /** One of `WORKER`, for the main thread. */
-export const MAIN_SLOT = 8;
-const FIRST_WORKER_SLOT = 9;
+export const MAIN_SLOT = 9;
+const FIRST_WORKER_SLOT = 10;
 
 export const ALL_THREADS = -1;
 

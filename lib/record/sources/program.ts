@@ -10,6 +10,7 @@ import { SmileyError, codeOf, messageOf } from "../../model/errors";
 import { TYPESCRIPT_PATH } from "../../model/typescript-path";
 import type { RecordingOptions } from "../options";
 import type { Subject } from "./source";
+import { agentPreload } from "../../spool/preload";
 
 export interface Program extends Subject {
   file: string;
@@ -79,7 +80,7 @@ function scriptExists(path: string): boolean {
 
 /** The agent goes first, so that it sees the program's own preloads. */
 export function environmentWithAgent(env: NodeJS.ProcessEnv, spool: string): NodeJS.ProcessEnv {
-  const preload = `--require "${distFile("agent.js").replace(/["\\]/g, "\\$&")}"`;
+  const preload = agentPreload(distFile("agent.js"));
   const others = env.NODE_OPTIONS?.replace(preload, "").trim();
   return { ...env, NODE_OPTIONS: others ? `${preload} ${others}` : preload, [SPOOL_VARIABLE]: spool };
 }

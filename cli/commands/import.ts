@@ -2,6 +2,7 @@ import { realpathSync } from "node:fs";
 import type { Command } from "commander";
 import { inMeasure, measuresOf } from "../../lib/analysis/measures";
 import { type ImportedRun, importProfile } from "../../lib/api/import";
+import { expandWildcards } from "../../lib/host/wildcards";
 import { SmileyError } from "../../lib/model/errors";
 import { plural } from "../../lib/model/format";
 import { MEASURES, formatAmount } from "../../lib/model/measure";
@@ -47,7 +48,7 @@ export function define(command: Command, io: Io): void {
       if (files.length === 0 && io.stdin.isTTY)
         throw new SmileyError("Name a file to import, as in: smiley import app.cpuprofile", "usage");
       return withDatabase(command, io, { create: true }, (database) =>
-        importAll(database, files.length === 0 ? [STDIN] : files, options, io),
+        importAll(database, files.length === 0 ? [STDIN] : expanded(files, io.cwd), options, io),
       );
     });
   withExamples(command, [
@@ -57,6 +58,10 @@ export function define(command: Command, io: Io): void {
     "smiley import --source-root . from-production.cpuprofile.gz",
     "ssh server cat app.pb.gz | smiley import -",
   ]);
+}
+
+function expanded(files: string[], cwd: string): string[] {
+  return process.platform === "win32" ? files.flatMap((file) => expandWildcards(file, cwd)) : files;
 }
 
 async function importAll(database: Database, files: string[], options: Options, io: Io): Promise<void> {

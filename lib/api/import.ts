@@ -48,7 +48,7 @@ const SYSTEM_FAILURES: Record<string, string> = {
   ENOTDIR: "There is no such file.",
   EISDIR: "It is a folder. Name the files in it.",
   EACCES: "You may not read it.",
-  ENOSPC: "There is no room to unpack it. Free some space, or set TMPDIR to a larger disk.",
+  ENOSPC: `There is no room to unpack it. Free some space, or set ${process.platform === "win32" ? "TEMP" : "TMPDIR"} to a larger disk.`,
 };
 
 /**

@@ -1,4 +1,13 @@
-import { existsSync, mkdirSync, readFileSync, readdirSync, realpathSync, symlinkSync } from "node:fs";
+import {
+  copyFileSync,
+  existsSync,
+  mkdirSync,
+  readFileSync,
+  readdirSync,
+  realpathSync,
+  statSync,
+  symlinkSync,
+} from "node:fs";
 import { isAbsolute, join } from "node:path";
 import { isDeepStrictEqual } from "node:util";
 import { projectPath } from "../host/project";
@@ -74,6 +83,8 @@ function linkPackages(installed: string, borrowed: string, worktree: Worktree): 
     const target = realpathSync(from);
     const inside = target === worktree.original ? "." : projectPath(worktree.original, target);
     const isOwnCode = !isAbsolute(inside) && !inside.split("/").includes("node_modules");
-    symlinkSync(isOwnCode ? join(worktree.root, inside) : target, to, "junction");
+    // Without privileges Windows links only folders. Its files here are shims, which find their package by a relative path.
+    if (process.platform === "win32" && !statSync(target).isDirectory()) copyFileSync(target, to);
+    else symlinkSync(isOwnCode ? join(worktree.root, inside) : target, to, "junction");
   }
 }

@@ -1,7 +1,7 @@
 import { closeSync, fstatSync, openSync, readSync } from "node:fs";
+import { shellCommand } from "../host/start-process";
 import { SmileyError } from "../model/errors";
 
-const WINDOWS = process.platform === "win32";
 const PLAIN_WORDS = /^[\w@+:,./-]+(?: +[\w@%+=:,./-]+)*$/;
 const SCRIPT = /^\S+\.[cm]?[jt]s$/;
 const TAIL_BYTES = 4000;
@@ -12,9 +12,10 @@ export function programOf(line: string): { script: string[] } | { command: strin
   const trimmed = line.trim();
   if (trimmed === "") throw new SmileyError("A command to measure is empty.", "usage");
   const words = trimmed.split(/ +/);
-  if (PLAIN_WORDS.test(trimmed) && SCRIPT.test(words[0])) return { script: words };
-  if (WINDOWS) return { command: ["cmd.exe", "/d", "/s", "/c", trimmed] };
-  return { command: PLAIN_WORDS.test(trimmed) ? words : ["sh", "-c", trimmed] };
+  // To cmd.exe a backslash is an ordinary character, and a percent sign is not.
+  const asPosix = process.platform === "win32" ? trimmed.replaceAll("\\", "/").replaceAll("%", "$") : trimmed;
+  if (!PLAIN_WORDS.test(asPosix)) return { command: shellCommand(trimmed) };
+  return SCRIPT.test(words[0]) ? { script: words } : { command: words };
 }
 
 /** Gives `use` a fresh file for a program's output, and returns the end of that, indented, with the result. */

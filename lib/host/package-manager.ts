@@ -1,13 +1,12 @@
 // Which package manager installed smiley, told from where it lies, and that manager's commands for mending an install.
 import { existsSync } from "node:fs";
-import { shellWord } from "../model/format";
 
 export interface Installation {
   /** `yarn` is Yarn 2 or later. */
   manager: "npm" | "pnpm" | "yarn1" | "yarn" | "bun";
   global: boolean;
-  /** smiley's own. */
-  folder: string;
+  /** The folder that it installs into. */
+  root: string;
 }
 
 /** What each leaves in the folder that it installs into. */
@@ -18,6 +17,7 @@ const MARKS: [string, Installation["manager"]][] = [
   ["bun.lockb", "bun"],
 ];
 
+/** `folder` is smiley's own. */
 export function installationAt(folder: string, exists: (path: string) => boolean = existsSync): Installation {
   const path = folder.replaceAll("\\", "/");
   const root = path.split("/node_modules/")[0];
@@ -25,20 +25,17 @@ export function installationAt(folder: string, exists: (path: string) => boolean
   // npm's global folder has no package.json, and the others' go by this name.
   const global = !has("package.json") || /\/global(?:\/|$)/i.test(root);
   if (/\.zip\/|\/\.yarn\/(?:unplugged|__virtual__)\//.test(path) || has("node_modules/.yarn-state.yml"))
-    return { manager: "yarn", global: false, folder };
-  if (/\/pnpm\/store\//.test(path)) return { manager: "pnpm", global: false, folder };
+    return { manager: "yarn", global: false, root };
+  if (/\/pnpm\/store\//.test(path)) return { manager: "pnpm", global: false, root };
   const found = MARKS.find(([mark]) => has(mark));
-  return { manager: found?.[1] ?? "npm", global, folder };
+  return { manager: found?.[1] ?? "npm", global, root };
 }
 
 /** The command that installs a native package where smiley finds it, and lets it build. */
-export function addCommand({ manager, global, folder }: Installation, name: string, version: number): string {
+export function addCommand({ manager, global }: Installation, name: string, version: number): string {
   const spec = `${name}@${version}`;
   return {
-    // A global package has its own copies of its peers.
-    npm: global
-      ? `npm install --prefix ${shellWord(folder)} --no-save --omit=dev ${spec}`
-      : `npm install -D ${spec}`,
+    npm: `npm install ${global ? "--global" : "-D"} ${spec}`,
     pnpm: `pnpm add ${global ? "--global" : "-D"} --allow-build=${name} ${spec}`,
     yarn1: global ? `yarn global add ${spec}` : `yarn add -D ${spec}`,
     yarn: `${allowedInYarn(name)} && yarn add -D ${spec}`,

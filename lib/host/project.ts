@@ -1,5 +1,6 @@
 import { existsSync } from "node:fs";
 import { dirname, isAbsolute, join, relative, resolve, sep } from "node:path";
+import { canonicalPath } from "./paths";
 
 /** The nearest folder, from `start` upward, that holds `name`. */
 export function findUpward(start: string, name: string): string | null {
@@ -13,10 +14,10 @@ export function projectRoot(cwd: string): string {
   return findUpward(cwd, ".git") ?? findUpward(cwd, "package.json") ?? resolve(cwd);
 }
 
-/** Relative to the root, with `/`, when inside it; otherwise unchanged. */
+/** Relative to the root, with `/`, when inside it; otherwise whole. */
 export function projectPath(root: string, file: string): string {
   if (!isAbsolute(file)) return file;
   const inside = relative(root, file);
   const outside = inside === "" || inside === ".." || inside.startsWith(`..${sep}`) || isAbsolute(inside);
-  return outside ? file : inside.replaceAll(sep, "/");
+  return outside ? canonicalPath(file) : inside.replaceAll(sep, "/");
 }

@@ -49,6 +49,9 @@ export function formatLocation(place: { file: string | null; line: number | null
 
 /** Quotes a word where a shell would need it. */
 export function shellWord(word: string): string {
+  // cmd.exe knows no single quotes. PowerShell reads this form too.
+  if (globalThis.process?.platform === "win32")
+    return /^[\w+=:./\\-][\w@+=:./\\~-]*$/.test(word) ? word : `"${word.replaceAll('"', '""')}"`;
   return /^[\w@%+=:,./-][\w@%+=:,./~-]*$/.test(word) ? word : `'${word.replaceAll("'", "'\\''")}'`;
 }
 

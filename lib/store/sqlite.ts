@@ -1,6 +1,8 @@
 // better-sqlite3 13 comes built for every Node from 22.14 on, and crashes older ones as it loads. Version 12 runs on
 // all, but only after an install script. Of the package managers only npm chooses between them by Node's version, and
 // Yarn 1 refuses a dependency that does not fit. So 13 is optional, under an alias, and either may be the peer.
+import { createRequire } from "node:module";
+import { resolve } from "node:path";
 import type Sqlite from "better-sqlite3";
 import { packageRoot } from "../host/installation";
 import { addCommand, installationAt, rebuildCommand } from "../host/package-manager";
@@ -9,6 +11,7 @@ import { SmileyError, codeOf } from "../model/errors";
 type Driver = typeof Sqlite;
 
 const NAME = "better-sqlite3";
+const LAST_COMPILED_MAJOR = 12;
 const PREBUILT_MAJOR = 13;
 const PREBUILT_NODE_API = 10;
 
@@ -37,29 +40,35 @@ function prebuilt(): Driver | null {
   }
 }
 
+/** A lockfile or a global install keeps smiley's own copy, even after another was added beside it. So both are tried. */
 function peer(): Driver {
-  const major = peerMajor();
   const installation = installationAt(packageRoot());
   const add = (version: number): string => addCommand(installation, NAME, version);
-  if (major === null) throw unusable("is not installed", add(runsPrebuilt() ? PREBUILT_MAJOR : 12));
-  if (major >= PREBUILT_MAJOR && !runsPrebuilt())
-    throw unusable(`${major} does not run on Node ${process.versions.node}`, add(12));
-  try {
-    return started(require("better-sqlite3") as Driver);
-  } catch (cause) {
-    const problem =
-      codeOf(cause) === "ERR_DLOPEN_FAILED" ? "was built for another Node or system" : "was not built";
-    throw unusable(
-      problem,
-      major >= PREBUILT_MAJOR ? add(12) : rebuildCommand(installation, NAME, major),
-      cause,
-    );
+  let failure = unusable("is not installed", add(runsPrebuilt() ? PREBUILT_MAJOR : LAST_COMPILED_MAJOR));
+  for (const folder of new Set([packageRoot(), installation.root])) {
+    const load = createRequire(resolve(folder, "package.json"));
+    const major = majorOf(load);
+    if (major === null) continue;
+    if (major >= PREBUILT_MAJOR && !runsPrebuilt()) {
+      failure = unusable(`${major} does not run on Node ${process.versions.node}`, add(LAST_COMPILED_MAJOR));
+      continue;
+    }
+    try {
+      return started(load(NAME) as Driver);
+    } catch (cause) {
+      const problem =
+        codeOf(cause) === "ERR_DLOPEN_FAILED" ? "was built for another Node or system" : "was not built";
+      const remedy =
+        major >= PREBUILT_MAJOR ? add(LAST_COMPILED_MAJOR) : rebuildCommand(installation, NAME, major);
+      failure = unusable(problem, remedy, cause);
+    }
   }
+  throw failure;
 }
 
-function peerMajor(): number | null {
+function majorOf(load: NodeJS.Require): number | null {
   try {
-    return Number.parseInt((require("better-sqlite3/package.json") as { version: string }).version);
+    return Number.parseInt((load(`${NAME}/package.json`) as { version: string }).version);
   } catch {
     return null;
   }

@@ -2,7 +2,7 @@ import { existsSync, readFileSync, statSync } from "node:fs";
 import { isAbsolute, join } from "node:path";
 import type { AgentSettings } from "../spool/settings";
 import { type SpooledScript, probedMarkName, scriptFileName } from "../spool/layout";
-import { sourceHash } from "../host/identity";
+import { pathHash, sourceHash } from "../host/identity";
 import { projectPath } from "../host/project";
 import type { RunNote, SourceFile } from "../model/run";
 import type { RunRecord } from "../model/sink";
@@ -47,7 +47,7 @@ export class Scripts implements ScriptContext {
   at(path: string, threadStart: Microseconds): Script | null {
     if (!this.byPath.has(path)) {
       const script = isAbsolute(path)
-        ? (this.spooled(sourceHash(path)) ?? this.onDisk(path, threadStart))
+        ? (this.spooled(pathHash(path)) ?? this.onDisk(path, threadStart))
         : null;
       this.byPath.set(path, script && new Script(script, this));
     }
@@ -57,12 +57,12 @@ export class Scripts implements ScriptContext {
   /** Whether a hook saw another text under this path, as when a test runner transformed the file. */
   wasHooked(path: string): boolean {
     return (
-      statSync(join(this.spool, scriptFileName(sourceHash(path))), { throwIfNoEntry: false }) !== undefined
+      statSync(join(this.spool, scriptFileName(pathHash(path))), { throwIfNoEntry: false }) !== undefined
     );
   }
 
   wasProbed(path: string): boolean {
-    return existsSync(join(this.spool, probedMarkName(sourceHash(path))));
+    return existsSync(join(this.spool, probedMarkName(pathHash(path))));
   }
 
   /** Of the scripts that had probes. */

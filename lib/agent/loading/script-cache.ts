@@ -12,6 +12,7 @@ import {
   substring,
   uncurry,
 } from "../../host/originals";
+import { canonicalPath } from "../../host/paths";
 import type { AgentSettings } from "../../spool/settings";
 import { probedMarkName, scriptFileName } from "../../spool/layout";
 import type { HelperReply, PrepareRequest } from "./preparer";
@@ -75,7 +76,7 @@ export class ScriptCache {
 
   markProbed(path: string): void {
     const hash = newHash("sha256");
-    update(hash, path);
+    update(hash, canonicalPath(path));
     try {
       closeSync(openSync(`${this.spool}/${probedMarkName(digest(hash, "hex"))}`, "a", 0o600));
     } catch {

@@ -7,7 +7,8 @@ import type { IncludeRules } from "../../spool/settings";
 /** As in .gitignore, a folder stands for all that is in it, and a pattern without `/` matches at any depth. */
 function matcher(globs: readonly string[], root: string, folder: string): (file: string) => boolean {
   const here = folder.replace(/[()[\]{}*?!+@|]/g, "\\$&");
-  const patterns = globs.flatMap((glob) => {
+  const patterns = globs.flatMap((written) => {
+    const glob = process.platform === "win32" ? written.replaceAll("\\", "/") : written;
     const bare = projectPath(root, glob).replace(/^\.\//, "").replace(/\/$/, "");
     const isAnchored = glob.replace(/\/$/, "").includes("/");
     const starts = isAnchored ? [bare, posix.join(here, bare)] : [`**/${bare}`];

@@ -1,4 +1,5 @@
 import { builtinModules } from "node:module";
+import { canonicalPath } from "../../host/paths";
 import { projectPath } from "../../host/project";
 import {
   type FunctionInfo,
@@ -17,7 +18,6 @@ const SPECIAL_ORIGINS = new Map(
     origin as keyof typeof SPECIAL_NAMES,
   ]),
 );
-const WINDOWS_PATH = /^(?:[a-z]:[\\/]|\\\\)/i;
 const RUNTIME_URL = /^(?:node|ext|deno|bun):/;
 const ENGINE_URL = /^(?:native(?: |$)|wasm:|extensions::|v8\/|\[native code\]$)/;
 /** Before version 15, Node's own scripts had no `node:` in front. */
@@ -30,9 +30,7 @@ export function unknownFunction(): FunctionInfo {
 
 /** One spelling for one script: a `file:` URL becomes a path, and a Windows path gets `/`. */
 export function scriptPath(url: string): string {
-  const path = url.startsWith("file://") ? pathOfFileUrl(url) : url;
-  if (!WINDOWS_PATH.test(path)) return path;
-  return (path[0].toUpperCase() + path.slice(1)).replaceAll("\\", "/");
+  return canonicalPath(url.startsWith("file://") ? pathOfFileUrl(url) : url);
 }
 
 /** Unlike `fileURLToPath`, this reads another platform's URLs and never throws. */

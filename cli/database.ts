@@ -6,6 +6,7 @@ import { findUpward } from "../lib/host/project";
 import { messageOf } from "../lib/model/errors";
 import { shortId } from "../lib/model/run";
 import { Database, type OpenOptions } from "../lib/store/database";
+import { type ImportTarget, onDemand } from "../lib/store/on-demand";
 import type { Io } from "./io";
 import { warn } from "./terminal/screen";
 
@@ -35,6 +36,23 @@ export async function withDatabase<Result>(
   } finally {
     database.close();
   }
+}
+
+/** As `withDatabase`, but one that is missing is created only when a run is stored. */
+export async function withImportTarget(
+  command: Command,
+  io: Io,
+  use: (target: ImportTarget) => Promise<void>,
+): Promise<void> {
+  const file = databasePath(command, io);
+  if (existsSync(file)) return withDatabase(command, io, { create: true }, use);
+  let database: Database | undefined;
+  try {
+    await use(onDemand(file, () => (database ??= Database.open(file, { create: true }))));
+  } finally {
+    database?.close();
+  }
+  if (database) await warnUnlessIgnored(file, io);
 }
 
 async function recoverInterrupted(database: Database, io: Io, quiet: boolean): Promise<void> {

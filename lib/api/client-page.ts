@@ -7,8 +7,11 @@ const ICON = encodeURIComponent(
     '<path d="M8.5 8.5v2m7-2v2M7 14.5q5 5 10 0" fill="none" stroke="#1d1f23" stroke-width="2" stroke-linecap="round"/></svg>',
 );
 
-/** The document that the client starts in, for the server and the report alike. `head` is trusted HTML. */
-export function clientPage(head: string): string {
+/** The document that the client starts in, for the server and the report alike. Both parts are trusted HTML. */
+export function clientPage(
+  head: string,
+  body = "<noscript>smiley's pages need JavaScript.</noscript>",
+): string {
   return `<!doctype html>
 <html lang="en">
 <head>
@@ -19,7 +22,7 @@ export function clientPage(head: string): string {
 <link rel="icon" href="data:image/svg+xml,${ICON}">
 ${head}
 </head>
-<body><noscript>smiley's pages need JavaScript.</noscript></body>
+<body>${body}</body>
 </html>
 `;
 }

@@ -15,6 +15,7 @@ import { JOURNAL_MODE_BYTES } from "../store/connection";
 import { Database } from "../store/database";
 import { explainFailure } from "../store/failures";
 import { copyLiveDatabase, disarmDatabase } from "../store/foreign";
+import type { ImportTarget } from "../store/on-demand";
 
 const WRITE_AHEAD = 2;
 const WITHOUT_LOG =
@@ -31,7 +32,7 @@ const WITHOUT_BULK = {
  * and each run is read as records and checked, as if it had come over the network.
  */
 async function importDatabase(
-  database: Database,
+  database: ImportTarget,
   makeCopy: (copy: string) => void | Promise<void>,
   label: string | undefined,
 ): Promise<{ id: RunId; added: boolean }[]> {
@@ -58,7 +59,7 @@ async function importDatabase(
 
 /** Imports a database that has a log beside it. Nothing but SQLite may open such a file. */
 export function importLiveDatabase(
-  database: Database,
+  database: ImportTarget,
   path: string,
   label: string | undefined,
 ): ReturnType<typeof importDatabase> {
@@ -71,7 +72,7 @@ export function importLiveDatabase(
 
 /** Imports a database's bytes. `detached` says that its log, if it had one, would not be found. */
 export async function importDatabaseBytes(
-  database: Database,
+  database: ImportTarget,
   input: ByteSource,
   detached: boolean,
   label: string | undefined,
@@ -99,7 +100,7 @@ export async function importDatabaseBytes(
 }
 
 /** A copy replaces only an incomplete run, and only if it has at least as much. */
-function isNews(database: Database, stored: StoredRun): boolean {
+function isNews(database: ImportTarget, stored: StoredRun): boolean {
   if (!database.has(stored.run.id)) return true;
   const here = database.open(stored.run.id);
   const samples = (run: StoredRun): number => run.threads().reduce((sum, thread) => sum + thread.samples, 0);

@@ -1,5 +1,6 @@
 import { emptyTotals, sumFunctions } from "../analysis/totals";
 import { type FunctionInfo, type Origin, displayName, functionInfo, ownerName } from "../model/function";
+import { type Findable, functionSearch } from "../model/matching";
 import {
   MEASURES,
   type Measure,
@@ -25,8 +26,11 @@ export type Grouping = (typeof GROUPINGS)[number];
 export interface StatsOptions extends Selection {
   sort?: Sort;
   limit?: number;
-  /** Part of the name, file or package, in any case. */
+  /** Part of the name, file or package, in any case, or `file:line`. A file or package sums the functions that fit. */
   filter?: string;
+  /** Only the functions of exactly this file, or this package. */
+  file?: string;
+  package?: string;
   /** Only the project's own code. */
   own?: boolean;
   by?: Grouping;
@@ -83,18 +87,21 @@ interface Table {
 export function statsOf(stored: StoredRun, options: StatsOptions = {}): Stats {
   const { by = "function", sort = "self", limit } = options;
   const { filter, own, thread, since, until } = options;
-  const whole = !own && [filter, thread, since, until].every((option) => option === undefined);
+  const whole =
+    !own &&
+    [filter, options.file, options.package, thread, since, until].every((option) => option === undefined);
   if (whole && by === "function" && sort === "self" && limit !== undefined && stored.hottest) {
     const { rows, rowCount, sums } = stored.hottest(limit);
     const functions = rows.map(({ info, totals }) => statsRow(info, totals, stored.measure));
     return { ...summarize(stored, sums, options), rowCount, functions };
   }
   const all = { functions: stored.functions(), totals: selectedTotals(stored, options) };
-  const { functions, totals } = by === "function" ? all : grouped(stored, all, by, options);
   const wanted = rowMatcher(options);
-  const rows = totals
-    .filter((row) => wanted(functions[row.fn]))
-    .map((row) => statsRow(functions[row.fn], row, stored.measure, options));
+  const { functions, totals } =
+    by === "function"
+      ? { ...all, totals: all.totals.filter((row) => wanted(all.functions[row.fn])) }
+      : grouped(stored, all, by, options);
+  const rows = totals.map((row) => statsRow(functions[row.fn], row, stored.measure, options));
   if (by !== "function")
     for (const row of rows)
       Object.assign(row, { fn: null, perCall: null }, inTimeOnly(stored.measure, { perCallMs: null }));
@@ -180,14 +187,13 @@ export function shareOf(
   return row.origin === "idle" || total === idle ? null : amount / (total - idle);
 }
 
-export function rowMatcher({
-  filter,
-  own,
-}: StatsOptions): (fn: Pick<FunctionInfo, "name" | "file" | "package" | "origin">) => boolean {
-  const text = filter?.toLowerCase();
+export function rowMatcher(options: StatsOptions): (fn: Findable & Pick<FunctionInfo, "origin">) => boolean {
+  const search = functionSearch(options.filter);
   return (fn) =>
-    (!own || fn.origin === "own") &&
-    (!text || [displayName(fn), fn.file, fn.package].some((part) => part?.toLowerCase().includes(text)));
+    (!options.own || fn.origin === "own") &&
+    (options.file === undefined || fn.file === options.file) &&
+    (options.package === undefined || fn.package === options.package) &&
+    (search === null || search.byName(fn) || search.byFile(fn));
 }
 
 function byText(a: string, b: string): number {
@@ -211,12 +217,20 @@ export function sortRows<Row extends StatsRow>(rows: Row[], sort: Sort): Row[] {
 }
 
 /** A group's total comes from the tree: adding up its functions would count a stack once for each. */
-function grouped(stored: StoredRun, { functions, totals }: Table, by: Grouping, selection: Selection): Table {
-  const groups: FunctionInfo[] = [];
+function grouped(
+  stored: StoredRun,
+  { functions, totals }: Table,
+  by: Grouping,
+  selection: StatsOptions,
+): Table {
+  const wanted = rowMatcher(selection);
+  // The first takes the functions that do not fit.
+  const groups = [functionInfo({ name: "", origin: "native" })];
   const indexes = new Map<string, number>();
   const groupOf = functions.map((fn) => {
     const file = by === "file" ? fn.file : null;
     const name = file ?? ownerName(fn);
+    if (!wanted(fn) && !wanted({ ...fn, name })) return 0;
     if (!indexes.has(name)) {
       const info = functionInfo({ name, file, origin: fn.origin, package: fn.package, counted: true });
       indexes.set(name, groups.push(info) - 1);
@@ -235,5 +249,6 @@ function grouped(stored: StoredRun, { functions, totals }: Table, by: Grouping, 
     if (row !== undefined) row.calls += calls;
     groups[group].counted &&= functions[member].counted;
   }
+  rows.delete(0);
   return { functions: groups, totals: [...rows.values()] };
 }

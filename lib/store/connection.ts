@@ -12,6 +12,7 @@ import { tmpdir } from "node:os";
 import { join } from "node:path";
 import type Sqlite from "better-sqlite3";
 import { SmileyError, codeOf } from "../model/errors";
+import { folded } from "../model/matching";
 import { explainFailure, foreignFile } from "./failures";
 import { APPLICATION_ID, MIGRATIONS } from "./schema";
 import { copyWithLog, hasUnmergedLog, mayBeOpen } from "./side-files";
@@ -32,7 +33,10 @@ export class Connection {
   private constructor(
     readonly file: string,
     private readonly sqlite: Sqlite.Database,
-  ) {}
+  ) {
+    // SQLite's own `lower` knows only ASCII.
+    sqlite.function("folded", { deterministic: true }, folded);
+  }
 
   static open(file: string, create: boolean, migrations = MIGRATIONS): Connection {
     try {

@@ -13,7 +13,7 @@ function condition({ label, search }: RunFilter): string {
   const searched = `id || ' ' || ifnull(label, '') || ' ' || ifnull(git_commit, '') || ' ' ||
     (SELECT ifnull(group_concat(value, ' '), '') FROM json_each(command))`;
   const byLabel = label === undefined ? "1" : "label = @label";
-  return search ? `${byLabel} AND instr(lower(${searched}), lower(@search))` : byLabel;
+  return search?.trim() ? `${byLabel} AND instr(folded(${searched}), folded(trim(@search)))` : byLabel;
 }
 
 /** Newest first. */

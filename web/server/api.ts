@@ -1,6 +1,7 @@
 import express, { type Request, type Response, type Router } from "express";
 import { SmileyError } from "../../lib/model/errors";
 import { checkLabel } from "../../lib/model/label";
+import { flag, parseInput } from "../../lib/query/input";
 import { LIBRARY_QUERIES } from "../../lib/query/registry";
 import type { QueryTable } from "../../lib/query/views";
 import { HttpError } from "./errors";
@@ -60,7 +61,8 @@ export function apiRoutes(pool: WorkerPool, uploadLimit: number): Router {
       response.type("json").send(json);
     })
     .delete(async (request, response) => {
-      await pool.run({ kind: "delete", run: request.params.run });
+      const { force } = parseInput({ force: flag() }, paramsOf(request));
+      await pool.run({ kind: "delete", run: request.params.run, force });
       response.status(204).end();
     })
     .all(otherMethods("GET, PATCH, DELETE"));

@@ -27,7 +27,7 @@ export class Connection {
   private readonly kept = new Map<string, StoredRun[]>();
 
   constructor(
-    private readonly file: string,
+    readonly file: string,
     private readonly isAbandoned: () => boolean,
   ) {}
 

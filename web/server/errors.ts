@@ -1,6 +1,7 @@
 import type { ErrorRequestHandler } from "express";
 import { STILL_RECORDING } from "../../lib/api/delete";
 import { type ErrorKind, SmileyError, codeOf, messageOf } from "../../lib/model/errors";
+import { sendRefusalPage } from "./refusal-page";
 
 const STATUS: Record<ErrorKind, number> = { usage: 400, "not-found": 404, failure: 500 };
 
@@ -21,8 +22,12 @@ export function statusOf(error: unknown): number {
   return typeof marked === "number" ? marked : 500;
 }
 
-/** Answers `{ "error": "…" }`, never a stack trace. */
-export const answerError: ErrorRequestHandler = (error: unknown, _request, response, next) => {
+/** Answers `{ "error": "…" }`, or a page where a browser asked for one, and never a stack trace. */
+export const answerError: ErrorRequestHandler = (error: unknown, request, response, next) => {
   if (response.headersSent) return next(error);
-  return void response.status(statusOf(error)).json({ error: messageOf(error) });
+  const status = statusOf(error);
+  response.status(status);
+  const wantsPage = !request.path.startsWith("/api/") && request.accepts("json", "html") === "html";
+  if (wantsPage) return sendRefusalPage(response, messageOf(error), status === 401 && request.path === "/");
+  return void response.json({ error: messageOf(error) });
 };

@@ -72,7 +72,8 @@ export function tokenRequired(token: string): RequestHandler {
     const bearer = /^Bearer (.*)$/i.exec(request.headers.authorization ?? "")?.[1];
     if (matches(bearer) || matches(fromCookie(request))) return next();
     response.set("WWW-Authenticate", "Bearer");
-    throw new HttpError(401, "This server needs its token. Open the URL that it printed when it started.");
+    const problem = request.query.token ? "That is not this server's token." : "This server needs its token.";
+    throw new HttpError(401, `${problem} Open the URL that it printed when it started.`);
   };
 }
 

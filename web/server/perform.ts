@@ -1,5 +1,6 @@
 import { deleteRuns } from "../../lib/api/delete";
 import { importProfile } from "../../lib/api/import";
+import { recoverRuns } from "../../lib/api/recover";
 import { SmileyError } from "../../lib/model/errors";
 import { runJson } from "../../lib/query/run-json";
 import { runView } from "../../lib/query/views";
@@ -17,8 +18,12 @@ export async function perform(task: Task, connection: Connection): Promise<unkno
       database.relabel(run.id, task.label);
       return runJson({ ...run, label: task.label });
     }
-    case "delete":
-      return deleteRuns(connection.database(), [task.run]);
+    case "delete": {
+      const database = connection.database();
+      // A run whose recorder has died is marked as running until it is recovered.
+      if (database.open(task.run).run.status === "running") await recoverRuns(database);
+      return deleteRuns(database, [task.run], { force: task.force });
+    }
     case "import": {
       const { file, name, label } = task;
       // With no source root, nothing that the file names is read from this machine.

@@ -4,7 +4,7 @@ import type { QueryTable } from "../../lib/query/views";
 export type Task =
   | { kind: "query"; table: QueryTable; name: string; params: Record<string, string> }
   | { kind: "relabel"; run: string; label: string | null }
-  | { kind: "delete"; run: string }
+  | { kind: "delete"; run: string; force?: boolean }
   | { kind: "import"; file: string; name: string; label: string | undefined };
 
 /** The result is already JSON, so that a large one costs the server's own thread nothing. */

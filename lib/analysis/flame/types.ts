@@ -34,6 +34,8 @@ export interface FlameFunction extends Owner, Pick<FunctionInfo, "name" | "file"
   calls?: number;
   /** Where `calls` are those of one thread among several. */
   thread?: string;
+  /** In a comparison: the newest run that has it, and its number there. */
+  seenIn?: { run: string; fn: FunctionIndex };
   /** Over all the stacks it is in. */
   overall?: { self: Weight; total: Weight };
 }

@@ -1,25 +1,26 @@
+import { bisectLeft } from "d3-array";
 import type { FunctionInfo } from "../model/function";
 import { type CallTree, NO_PARENT, type Samples } from "../model/profile";
+import { SHORTEST_BLOCK, type Turn, type TurnState, UNWATCHED } from "../model/turns";
 import type { FunctionIndex, Microseconds } from "../model/units";
 import type { Span } from "./flame/types";
 
-/** A time during which a thread ran code and was never seen to return to its event loop. */
+/** A time within one turn of the event loop during which a thread ran code without a wait. */
 export interface Stretch extends Span {
   /** How long the program itself blocked the loop: the span, less the recorder's work inside it. */
   blocked: Microseconds;
   /** The innermost function that was on the stack for most of it, and one of the user's own if any was. */
   fn: FunctionIndex;
   fnTime: Microseconds;
+  /** That of its turn. An `unwatched` one is a guess from samples, and may hold several turns. */
+  state: TurnState | null;
 }
 
 /** A stretch by its first and last sample. */
-interface Candidate {
+interface Candidate extends Omit<Stretch, "fn" | "fnTime"> {
   first: number;
   last: number;
-  blocked: Microseconds;
 }
-
-export const SHORTEST_STRETCH: Microseconds = 10_000;
 
 /** Node's functions that only the event loop calls. Reaching one anew shows that the loop has turned. */
 const LOOP_ENTRY = /(^|\.)(processTimers|processImmediate|onStreamRead|onconnection|afterConnect)$/;
@@ -56,7 +57,7 @@ export function activity(
 export function stretchFinder(
   tree: CallTree,
   functions: FunctionInfo[],
-): (samples: Samples, most: number) => Stretch[] {
+): (samples: Samples, most: number, turns?: readonly Turn[]) => Stretch[] {
   const root = new Int32Array(tree.fn.length);
   for (let node = 0; node < root.length; node++)
     root[node] = tree.parent[node] === NO_PARENT ? node : root[tree.parent[node]];
@@ -65,7 +66,7 @@ export function stretchFinder(
   const isRecorder = (node: number): boolean => functions[tree.fn[node]].origin === "smiley";
 
   const total = new Float64Array(root.length);
-  const charge = ({ node, time, duration }: Samples, { first, last, blocked }: Candidate): Stretch => {
+  const charge = ({ node, duration }: Samples, { first, last, ...stretch }: Candidate): Stretch => {
     total.fill(0);
     for (let index = first; index <= last; index++)
       if (!isRecorder(node[index])) total[node[index]] += duration[index];
@@ -77,12 +78,17 @@ export function stretchFinder(
     let own = inner;
     while (own !== NO_PARENT && functions[tree.fn[own]].origin !== "own") own = tree.parent[own];
     const blamed = own === NO_PARENT ? inner : own;
-    const span = { from: time[first], to: time[last] + duration[last] };
-    return { ...span, blocked, fn: tree.fn[blamed], fnTime: total[blamed] };
+    return { ...stretch, fn: tree.fn[blamed], fnTime: Math.min(total[blamed], stretch.blocked) };
   };
 
-  return (samples, most) => {
-    const { node, time, duration } = samples;
+  /** Among the samples from `begin` up to `end`, which are those of `turn`. */
+  const stretchesIn = (
+    turn: Turn,
+    { node, time, duration }: Samples,
+    begin: number,
+    end: number,
+  ): Candidate[] => {
+    const isWatched = turn.state !== "unwatched";
     const found: Candidate[] = [];
     let first = -1;
     let last = -1;
@@ -91,15 +97,19 @@ export function stretchFinder(
     // The recorder's time so far, and as it stood at the stretch's first and last sample.
     let [recorder, recorderAtFirst, recorderAtLast] = [0, 0, 0];
     const close = (): void => {
-      if (worked >= SHORTEST_STRETCH) {
-        const length = time[last] + duration[last] - time[first];
-        found.push({ first, last, blocked: length - (recorderAtLast - recorderAtFirst) });
+      if (worked >= SHORTEST_BLOCK) {
+        const from = time[first];
+        const to = Math.min(time[last] + duration[last], turn.end);
+        // A sampler that was starved stretches a sample over the wait that follows.
+        const busy = Math.min(to - from, turn.end - turn.start - turn.idle);
+        const blocked = busy - (recorderAtLast - recorderAtFirst);
+        if (blocked >= SHORTEST_BLOCK) found.push({ first, last, from, to, blocked, state: turn.state });
       }
       first = -1;
       worked = 0;
     };
     let unexplained = 0;
-    for (let index = 0; index < node.length; index++) {
+    for (let index = begin; index < end; index++) {
       const outermost = tree.fn[root[node[index]]];
       const { origin } = functions[outermost];
       // The recorder's own work can lie inside a stretch, but the program is not to blame for it.
@@ -110,11 +120,11 @@ export function stretchFinder(
       if (origin === "idle" || origin === "program") {
         // Some runtimes report waiting as `(program)`, so only a little of it may lie inside a stretch.
         unexplained += duration[index];
-        if (origin === "idle" || unexplained >= SHORTEST_STRETCH) close();
+        if (origin === "idle" || unexplained >= SHORTEST_BLOCK) close();
         continue;
       }
       unexplained = 0;
-      if (origin !== "gc") {
+      if (origin !== "gc" && !isWatched) {
         if (isEntry[outermost] && outermost !== lastRoot) close();
         lastRoot = outermost;
       }
@@ -124,9 +134,15 @@ export function stretchFinder(
       worked += duration[index];
     }
     close();
-    return found
+    return found;
+  };
+
+  return (samples, most, turns = [UNWATCHED]) =>
+    turns
+      .flatMap((turn) =>
+        stretchesIn(turn, samples, bisectLeft(samples.time, turn.start), bisectLeft(samples.time, turn.end)),
+      )
       .sort((a, b) => b.blocked - a.blocked)
       .slice(0, most)
       .map((stretch) => charge(samples, stretch));
-  };
 }

@@ -10,6 +10,8 @@ import { WAIT_TOPICS } from "./wait-topics";
 export const TOPICS = {
   ...WAIT_TOPICS,
   memory: { since: 2, columns: { time: "time", rss: "number", heap: "number", external: "number" } },
+  /** Each `Turn`. One that is under way at a flush has several rows with the same start. */
+  turns: { since: 2, columns: { start: "time", end: "time", idle: "number", state: "text" } },
 } as const satisfies Record<string, { since: number; columns: Record<string, keyof Cells> }>;
 
 export type Topic = keyof typeof TOPICS;

@@ -4,6 +4,7 @@ import { type FunctionInfo, ownerName } from "../model/function";
 import type { Thread } from "../model/run";
 import type { StoredRun } from "../model/stored-run";
 import type { ThreadId } from "../model/units";
+import { type Block, blocksOf, turnsOf } from "./blocks";
 import { breakdownOf } from "./owners";
 import { selectedThreads } from "./selection";
 
@@ -20,6 +21,8 @@ export interface Timeline {
   span: Span;
   series: (Owner & { name: string })[];
   lanes: Lane[];
+  /** The longest of the lanes on all pages. */
+  blocks: Block[];
   /** How many lanes there are, on all pages. */
   total: number;
 }
@@ -66,8 +69,11 @@ export function timelineOf(view: StoredRun, thread: ThreadId | undefined, offset
     return {
       thread: shown,
       columns: rows.map((row) => Array.from(row, (time) => Math.round((time * COLUMNS * 1000) / span.to))),
-      stretches: longest(samples, STRETCHES).map((stretch) => ({ ...stretch, info: functions[stretch.fn] })),
+      stretches: longest(samples, STRETCHES, turnsOf(stored, shown.id)).map((stretch) => ({
+        ...stretch,
+        info: functions[stretch.fn],
+      })),
     };
   });
-  return { span, series, lanes, total: threads.length };
+  return { span, series, lanes, blocks: blocksOf(stored, thread, STRETCHES), total: threads.length };
 }

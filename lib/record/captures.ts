@@ -11,6 +11,7 @@ const WANTED: Record<Capture, (options: Options) => boolean> = {
   waits: ({ mode }) => holds({ mode }, "counts"),
   trace: ({ mode }) => holds({ mode }, "trace"),
   "every-step": ({ mode }) => holds({ mode }, "every-step"),
+  turns: () => true,
 };
 
 export function capturesFor(options: Options): Capture[] {

@@ -60,6 +60,19 @@ describe("blocked stretches", () => {
     ]);
   });
 
+  test("stay within a recorded turn, and within the part of it that was no wait", () => {
+    const { tree, functions, samples } = profileFromText(`${"a 5\n b 5\n".repeat(4)} c 100`);
+    const turns = [
+      { start: 10_000, end: 28_000, idle: 0, state: null },
+      { start: 40_000, end: 140_000, idle: 70_000, state: null },
+    ];
+    const found = stretchFinder(tree, functions)(samples, 5, turns);
+    expect(found.map(({ from, blocked }) => [from / 1000, blocked / 1000])).toEqual([
+      [40, 30],
+      [10, 18],
+    ]);
+  });
+
   test("are not made of waiting that a runtime calls (program)", () => {
     expect(stretches("a 5\n (program) 500\n b 12\n (program) 3")).toEqual(["505-517 b 12"]);
   });
@@ -95,6 +108,7 @@ test("many packages share one series, and many threads come busiest first, in pa
   expect([total, ...lanes.map(({ thread }) => thread.id).slice(0, 3)]).toEqual([10, "main", "w8", "w7"]);
   expect(lanes[0].columns.at(-1)!.at(-1)).toBe(1000);
   expect(timelineOf(run, undefined, 8).lanes.map(({ thread }) => thread.id)).toEqual(["w1", "w0"]);
+  expect(timelineOf(run, undefined, 8).blocks.map(({ thread }) => thread)).toEqual(["main"]);
 });
 
 test("a run of sums has no timeline", () => {

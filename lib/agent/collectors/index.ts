@@ -6,6 +6,7 @@ import { type ThreadIdentity, threadName } from "../identity";
 import type { ProbeRuntime } from "../probes/runtime";
 import { Sampler } from "../sampling/sampler";
 import type { Collector, CollectorContext } from "./collector";
+import { Turns } from "./turns";
 
 type Make = (context: CollectorContext) => Collector;
 
@@ -19,6 +20,7 @@ const COLLECTORS: Record<Capture, Make | null> = {
   waits: (context) => new (require("./waits") as typeof import("./waits")).Waits(context),
   trace: null,
   "every-step": null,
+  turns: (context) => new Turns(context),
 };
 
 /** All the collectors of one thread, and the spool that they write to. */

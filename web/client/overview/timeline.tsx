@@ -1,8 +1,8 @@
 import type { JSX } from "preact";
 import { ownerPaint } from "../../../lib/analysis/flame/colors";
 import { formatTime } from "../../../lib/analysis/flame/describe";
-import { SHORTEST_STRETCH } from "../../../lib/analysis/timeline";
 import { displayName } from "../../../lib/model/function";
+import { SHORTEST_BLOCK } from "../../../lib/model/turns";
 import { LANES_ON_A_PAGE, type Timeline } from "../../../lib/query/timeline";
 import { Legend } from "../charts/legend";
 import { NoSamples } from "../charts/no-samples";
@@ -17,24 +17,19 @@ import { token, useTheme } from "../shell/theme";
 import { Lanes } from "./lanes";
 import { RangeFields, rangeParams } from "./time-range";
 
-const STRETCHES_LISTED = 5;
 /** From this share on, a stretch's mark is visibly longer than its figure. */
 const NOTICEABLE = 0.1;
 
-function Stretches({ lanes }: Timeline): JSX.Element {
+function Stretches({ blocks }: Timeline): JSX.Element {
   const href = useRunHref();
   const manyThreads = useRun().threads.length > 1;
-  const longest = lanes
-    .flatMap(({ thread, stretches }) => stretches.map((stretch) => ({ ...stretch, thread: thread.id })))
-    .sort((a, b) => b.blocked - a.blocked)
-    .slice(0, STRETCHES_LISTED);
-  if (longest.length === 0)
-    return <p class="muted">No event loop was seen blocked for {SHORTEST_STRETCH / 1000} ms or more.</p>;
+  if (blocks.length === 0)
+    return <p class="muted">No event loop was seen blocked for {SHORTEST_BLOCK / 1000} ms or more.</p>;
   return (
     <div>
       <h3>Longest stretches with the event loop blocked</h3>
       <ol class="stretches">
-        {longest.map((stretch) => {
+        {blocks.map((stretch) => {
           const narrowed = {
             ...rangeParams(stretch),
             thread: manyThreads && stretch.thread,
@@ -45,7 +40,8 @@ function Stretches({ lanes }: Timeline): JSX.Element {
             <li>
               <span>
                 <a href={hrefWith(narrowed)} title="Select this time range">
-                  <b>{formatTime(stretch.blocked)}</b> at {formatTime(stretch.from)}
+                  <b>{formatTime(stretch.blocked)}</b>{" "}
+                  {stretch.state === "startup" ? "at startup" : `at ${formatTime(stretch.from)}`}
                 </a>
                 <a href={href("flame", narrowed)}>Flame</a>
               </span>
@@ -63,6 +59,12 @@ function Stretches({ lanes }: Timeline): JSX.Element {
           );
         })}
       </ol>
+      {blocks.some(({ state }) => state === "unwatched") && (
+        <p class="muted stretches-note">
+          The loop's turns were not recorded here, so a stretch may be several turns with no wait between
+          them.
+        </p>
+      )}
     </div>
   );
 }

@@ -27,6 +27,15 @@ export function isLoop(node: Node): boolean {
   return /^(?:For|ForIn|ForOf|While|DoWhile)Statement$/.test(node.type);
 }
 
+function cleansUp(node: Node): boolean {
+  if (node.type === "TryStatement") return Boolean(node.finalizer);
+  if (node.type === "VariableDeclaration") return node.kind.endsWith("using");
+  let returns = false;
+  if (node.type === "ForOfStatement")
+    forEachStatement(node.body, (each) => (returns ||= each.type === "ReturnStatement"));
+  return returns;
+}
+
 /** The sites and probes of one function, or of a file's top level, as they are found. */
 export class Body {
   readonly sites: TraceSite[] = [];
@@ -38,6 +47,10 @@ export class Body {
   hasReturn = false;
   /** Whether it is wrapped in `try … finally`. */
   guarded = true;
+  /** Whether code of its own can run after a `return`, as a `finally` block or an iterator's cleanup does. */
+  cleansUp = false;
+  /** Whether it is a plain function that is not guarded. */
+  isBare = false;
   hasClosures = false;
   isAsync = false;
   /** An async generator awaits what it returns. */
@@ -58,6 +71,7 @@ export class Body {
     for (const statement of statements) {
       const top = declarationOf(statement);
       forEachStatement(statement, (node) => {
+        this.cleansUp ||= cleansUp(node);
         if (isLoop(node)) this.hasLoop = true;
         else if (node.type === "ReturnStatement") this.hasReturn = true;
         else if (node.type === "VariableDeclaration" && node.kind === "var")

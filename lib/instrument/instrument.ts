@@ -4,18 +4,14 @@ import type { ColumnMap } from "./columns";
 import { freshNames } from "./names";
 import { type OutlinedFunction, hash, outlineOf } from "./outline";
 import { type FunctionPlan, INSERTION_START, RUNTIME_GLOBAL } from "./protocol";
-import { Rewriter, afterDirectives } from "./rewriter";
+import { type ProbeChoices, Rewriter, afterDirectives } from "./rewriter";
 import { Scope, declarationOf } from "./scopes";
 import { type ParseOptions, type Parsed, parse } from "./syntax";
-import { type Place, SourceText } from "./text";
+import { SourceText } from "./text";
 
-export interface InstrumentOptions extends ParseOptions {
+export interface InstrumentOptions extends ParseOptions, ProbeChoices {
   /** The name under which the code registers with the probe runtime. */
   key: string;
-  /** Whether to add trace probes to the counters. */
-  trace: boolean;
-  /** Whether a function or simple statement holds only what a compiler added. It then gets no probes. */
-  isGlue?: (start: Place, end: Place) => boolean;
 }
 
 export interface Instrumented {
@@ -48,7 +44,8 @@ function tablesOf(bodies: Body[], functions: OutlinedFunction[]): { sites: Trace
   const plans = functions.map(({ name }, index) => {
     const body = bodies[index];
     if (!body) return "";
-    const plan: FunctionPlan = [name, sites.length, body.probes, body.sites.map((site) => site.variables)];
+    const variables = body.sites.map((site) => site.variables);
+    const plan: FunctionPlan = [name, sites.length, body.probes, variables, body.isBare ? 1 : 0];
     for (const site of body.sites) sites.push(site);
     return JSON.stringify(plan);
   });
@@ -62,7 +59,8 @@ function stringLiteral(text: string): string {
   );
 }
 
-function rewrite(parsed: Parsed, { key, trace, typescript, isGlue }: InstrumentOptions): Instrumented {
+function rewrite(parsed: Parsed, options: InstrumentOptions): Instrumented {
+  const { key, typescript } = options;
   const { kind, program } = parsed;
   // What follows the source must not land in a comment on its last line.
   const source = /[\n\r]/.test(parsed.source.slice(-1)) ? parsed.source : `${parsed.source}\n`;
@@ -73,18 +71,26 @@ function rewrite(parsed: Parsed, { key, trace, typescript, isGlue }: InstrumentO
   // A script's declarations are global. A block keeps ours private, unless it would capture the script's.
   const inRuntime = kind === "script" && declared.names.length > 0;
   const names = inRuntime ? freshNames(source, hash(key), RUNTIME_GLOBAL) : freshNames(source);
-  const rewriter = new Rewriter(source, text, names, outline, { trace, isGlue });
+  const rewriter = new Rewriter(source, text, names, outline, options);
   const { out } = rewriter;
   const start = firstOffset(parsed, text);
-  const { counts, gate, enter, pass, defined, asyncCall, load } = names;
-  const handles = `{counts:${counts},gate:${gate},enter:${enter},pass:${pass},defined:${defined},asyncCall:${asyncCall}}`;
+  const { tickets, pass, defined, asyncCall, load } = names;
+  const blocks = rewriter.blocks();
+  const counts = blocks.map((name, block) => `${block}:${name}`);
+  const handles = `{counts:{${counts}},tickets:${tickets},pass:${pass},defined:${defined},asyncCall:${asyncCall}}`;
 
   if (kind === "script") rewriter.untracedTopLevel(program.body);
   else {
-    if (kind === "module")
+    if (kind === "module") {
       for (const node of program.body.map(declarationOf))
         if (node.type === "FunctionDeclaration") rewriter.mayRunEarly(node);
-    out.add(start, `;var ${[counts, gate, enter, pass, defined, asyncCall]};${load}();`);
+      const constants = rewriter
+        .blocks(names.constantCounts)
+        .map((name, block) => `${name}=${blocks[block]}`);
+      out.add(start, `;var ${[...blocks, tickets, pass, defined, asyncCall]};${load}();const ${constants};`);
+      rewriter.useConstantCounts();
+      // V8 takes a variable that is assigned only where it is declared for a constant.
+    } else out.add(start, `;var${handles}=${load}();`);
     // Inside a block, `const module` would stop being the syntax error that it is.
     const redeclares = declared.names.some((name) => COMMONJS_PARAMETERS.includes(name));
     const guarded = kind === "commonjs" && !redeclares && !typescript;
@@ -99,13 +105,14 @@ function rewrite(parsed: Parsed, { key, trace, typescript, isGlue }: InstrumentO
   const firstWait = sites.length;
   for (const site of rewriter.waits.sites) sites.push(site);
   const facts = [stringLiteral(key), outline.functions.length, sites.length, stringLiteral(plans), firstWait];
-  const loading = `${handles}=${RUNTIME_GLOBAL}.load(${facts})`;
+  const loaded = `${RUNTIME_GLOBAL}.load(${facts})`;
+  const loading = `${handles}=${loaded}`;
   // A declaration, unlike an expression, leaves a script's completion value alone.
-  if (inRuntime) out.prepend(start, `;var{}=[${loading},${counts}[0]++];`);
+  if (inRuntime) out.prepend(start, `;var{}=[${loading},${rewriter.counter(0)}++];`);
   else if (kind === "script") {
-    out.prepend(start, `;{const${loading},{}=[${counts}[0]++];`);
+    out.prepend(start, `;{const${loading},{}=[${rewriter.counter(0)}++];`);
     out.add(source.length, "}");
-  } else out.add(source.length, `;function ${load}(){(${loading})}`);
+  } else out.add(source.length, `;function ${load}(){return ${kind === "module" ? `(${loading})` : loaded}}`);
 
   const functions = outline.functions.map((fn, index) => ({ ...fn, counted: rewriter.isCounted(index) }));
   return { ok: true, ...out.apply(source, text), functions, sites };

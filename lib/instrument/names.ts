@@ -1,18 +1,18 @@
 /** The variables that rewriting adds. */
 export interface Names {
-  /** Per file: the counter of each function. A call that leaves it negative is traced. */
+  /** Per file, with a number after it: a block of counters. A call that leaves its counter negative is traced. */
   counts: string;
-  /** Per file: see `Gate` in the runtime. */
-  gate: string;
-  /** Per file: `enter(function, …arguments)` starts a traced call and gives its probe. */
-  enter: string;
+  /** The same blocks as constants, which V8 reaches faster, for a module's functions that cannot run before it. */
+  constantCounts: string;
+  /** Per file: `tickets[fn].start(fn, …arguments)` starts a traced call and gives its probe. */
+  tickets: string;
   /** Per file: `pass(probe, number, value)` fires a probe, if there is one, and gives the value back. */
   pass: string;
   /** Per file: notes which file a class comes from. */
   defined: string;
   /** Per file: `asyncCall(site, role)` starts to follow a call of an async function. */
   asyncCall: string;
-  /** Per file: the hoisted function that sets those above. */
+  /** Per file: the hoisted function that gives those above. */
   load: string;
   /** Per call: its probe, or `undefined` when it is not traced. */
   probe: string;
@@ -32,8 +32,8 @@ export function freshNames(source: string, unique = "", owner: string | null = n
   const perFile = owner === null ? prefix : `${owner}.${prefix}`;
   return {
     counts: `${perFile}c`,
-    gate: `${perFile}g`,
-    enter: `${perFile}e`,
+    constantCounts: `${perFile}k`,
+    tickets: `${perFile}e`,
     pass: `${perFile}v`,
     defined: `${perFile}d`,
     asyncCall: `${perFile}a`,
@@ -44,4 +44,9 @@ export function freshNames(source: string, unique = "", owner: string | null = n
     wait: `${prefix}w`,
     temporary: `${prefix}t`,
   };
+}
+
+/** Calls a probe if the call is traced. Before V8 optimises, this test is quicker than one for truth. */
+export function fire(probe: string, ...values: (string | number)[]): string {
+  return `${probe}!==void 0&&${probe}(${values})`;
 }

@@ -17,7 +17,7 @@ export const PROBE = {
   round: 2,
   /** In the `finally` around a body: the result, or the probe itself if there is none. */
   exit: 3,
-  /** The result of a body that has no such `finally`. */
+  /** In a body that has no such `finally`: its variables, then the result. */
   returned: 4,
   awaits: 5,
   yields: 6,
@@ -49,7 +49,16 @@ export type FunctionPlan = [
   probes: number[],
   /** For each site. */
   variables: string[][],
+  /** 1 for a plain function that has no `finally`, so that no probe fires when an exception ends it. */
+  bare: 0 | 1,
 ];
+
+/** The counters of a file are the fields of objects of this many. V8 keeps no more in the object itself. */
+export const COUNTERS_A_BLOCK = 120;
+
+export function counterName(fn: number): string {
+  return `_${fn % COUNTERS_A_BLOCK}`;
+}
 
 /** What the runtime is told of an async function as a call of it starts. */
 export const ASYNC_ROLE = {

@@ -1,9 +1,9 @@
 import type { Node } from "oxc-parser";
 import { Body, type Context, Variables } from "./body";
 import { Insertions } from "./insertions";
-import type { Names } from "./names";
+import { type Names, fire } from "./names";
 import type { Outline } from "./outline";
-import { NO_SITE, PROBE, RUNTIME_GLOBAL } from "./protocol";
+import { COUNTERS_A_BLOCK, NO_SITE, PROBE, RUNTIME_GLOBAL, counterName } from "./protocol";
 import { Scope } from "./scopes";
 import { StatementProbes } from "./statements";
 import { type FunctionNode, forEachChild, isDirective, namesOf } from "./syntax";
@@ -22,14 +22,26 @@ export function afterDirectives(statements: readonly Node[], start: number): num
   return statements.findLast(isDirective)?.end ?? start;
 }
 
+export interface ProbeChoices {
+  /** Whether to add trace probes to the counters. */
+  trace: boolean;
+  /**
+   * Whether every function gets a `finally`. Without one an untraced call is cheaper, and a traced one dearer,
+   * since the runtime must then look at the stack to find the calls that an exception has ended.
+   */
+  guardAll?: boolean;
+  /** Whether a function or simple statement holds only what a compiler added. It then gets no probes. */
+  isGlue?: (start: Place, end: Place) => boolean;
+}
+
 /**
  * Walks a file and gives each function its entry probe. When tracing, that is:
  *
- *     function add(a) { if(++counts[7]<0&&(gate.all||gate.some))var p=enter(7,a),r=p;
- *       try{ return r=a+1; }finally{p&&p(1,r)} }
+ *     function add(a) { if(++counts0._7<0)var p=tickets[7].start(7,a),r;
+ *       return r=a+1,p!==void 0&&p(1,r),r; }
  *
  * So a call that is not traced pays for its count, and for one test of a register at each statement,
- * which the optimiser removes.
+ * which the optimiser removes. A guarded body reports its end from a `finally` instead.
  */
 export class Rewriter {
   readonly out = new Insertions();
@@ -41,14 +53,17 @@ export class Rewriter {
   private readonly derivedConstructors = new Set<Node>();
   /** Functions that an import cycle can call before their module's first statement. */
   private readonly early = new Set<Node>();
+  /** The name of the counters' blocks where the walk is. */
+  private counts: string;
 
   constructor(
     private readonly source: string,
     readonly text: SourceText,
     readonly names: Names,
     private readonly outline: Outline,
-    private readonly options: { trace: boolean; isGlue?: (start: Place, end: Place) => boolean },
+    private readonly options: ProbeChoices,
   ) {
+    this.counts = names.counts;
     this.waits = new WaitProbes(this.out, text, names);
   }
 
@@ -59,6 +74,21 @@ export class Rewriter {
   isCounted(index: number): boolean {
     const { asm, starts, ends } = this.outline;
     return index === 0 || !(asm.has(index) || this.isGlue(starts[index], ends[index]));
+  }
+
+  /** The variables that hold the file's blocks of counters. */
+  blocks(name = this.names.counts): string[] {
+    const length = Math.ceil(this.outline.functions.length / COUNTERS_A_BLOCK);
+    return Array.from({ length }, (_, block) => `${name}${block}`);
+  }
+
+  counter(index: number): string {
+    return `${this.counts}${Math.floor(index / COUNTERS_A_BLOCK)}.${counterName(index)}`;
+  }
+
+  /** For a module, whose `var` V8 never takes for a constant. */
+  useConstantCounts(): void {
+    this.counts = this.names.constantCounts;
   }
 
   /** Marks a hoisted function, and those in its parameters. */
@@ -74,7 +104,7 @@ export class Rewriter {
       case "FunctionDeclaration":
       case "FunctionExpression":
       case "ArrowFunctionExpression":
-        return this.function(node, context);
+        return this.early.has(node) ? this.earlyFunction(node, context) : this.function(node, context);
       case "ClassDeclaration":
       case "ClassExpression":
         return this.class(node, context);
@@ -101,12 +131,12 @@ export class Rewriter {
 
   /** The object would see the probes' names being looked up, so a second `with` answers for them first. */
   with(node: Of<"WithStatement">, context: Context, visitBody: (context: Context) => void): void {
-    const { counts, gate, enter, pass, defined, asyncCall, probe, loopProbe, result, wait } = this.names;
+    const { tickets, pass, defined, asyncCall, probe, loopProbe, result, wait } = this.names;
     const accessors = (context.body ? [probe, loopProbe, result] : []).map(
       (name) => `get ${name}(){return ${name}},set ${name}(v){${name}=v}`,
     );
     const variables = new Set(
-      [counts, gate, enter, pass, defined, asyncCall].map((name) => name.split(".")[0]),
+      [...this.blocks(), tickets, pass, defined, asyncCall].map((name) => name.split(".")[0]),
     );
     if (this.waits.inAsyncCall) variables.add(wait);
     this.out.add(node.object.start, `${RUNTIME_BY_THIS}.hold((`);
@@ -119,7 +149,7 @@ export class Rewriter {
   /** Probes the statements of a file's top level, from `start` up to `end`. */
   topLevel(statements: readonly Node[], start: number, end: number, guarded: boolean, outer: string[]): void {
     if (!this.options.trace) {
-      this.out.add(start, `${this.names.counts}[0]++;`);
+      this.out.add(start, `${this.counter(0)}++;`);
       for (const statement of statements) this.visit(statement, UNTRACED);
       return;
     }
@@ -138,6 +168,14 @@ export class Rewriter {
     for (const statement of statements) this.visit(statement, UNTRACED);
   }
 
+  /** The constants may be in their dead zone, for it and for the functions inside it. */
+  private earlyFunction(node: FunctionNode, outer: Context): void {
+    const { counts } = this;
+    this.counts = this.names.counts;
+    this.function(node, outer);
+    this.counts = counts;
+  }
+
   private function(node: FunctionNode, outer: Context): void {
     const index = this.outline.indexOf.get(node)!;
     if (!this.isCounted(index)) {
@@ -148,11 +186,12 @@ export class Rewriter {
     const block = node.body!;
     const isBlock = block.type === "BlockStatement";
     const start = isBlock ? afterDirectives(block.body, block.start + 1) : block.start;
-    const open = (isBlock ? ";" : "{") + (this.early.has(node) ? `${names.counts}||${names.load}();` : "");
+    const open =
+      (isBlock ? ";" : "{") + (this.early.has(node) ? `${names.pass}===void 0&&${names.load}();` : "");
     const visitBody = (): void => {
       if (this.options.trace) return this.tracedFunction(node, index, start, outer);
       for (const parameter of node.params) this.visit(parameter, UNTRACED);
-      out.add(start, `${names.counts}[${index}]++;${isBlock ? "" : "return"}`);
+      out.add(start, `${this.counter(index)}++;${isBlock ? "" : "return "}`);
       this.visit(block, UNTRACED);
     };
     out.add(start, open);
@@ -186,6 +225,9 @@ export class Rewriter {
     const body = this.surveyed(node, this.newBody(index, node.start, node.end, parameters));
     body.hasReturn ||= block.type !== "BlockStatement";
     body.isAsync = node.async;
+    const isPlain = !node.async && !node.generator;
+    if (isPlain && !body.cleansUp && !this.options.guardAll) body.guarded = false;
+    body.isBare = isPlain && !body.guarded;
     body.awaitsResult = node.async && node.generator;
     const context = { body, scope: this.newScope(around, parameters, statements, body), self, inLoop: false };
     this.out.add(start, this.opening(body, parameters));
@@ -223,16 +265,12 @@ export class Rewriter {
   }
 
   private opening(body: Body, parameters: string[]): string {
-    const { counts, gate, enter, probe, loopProbe, result } = this.names;
-    const copies = [
-      ...(body.hasLoop ? [loopProbe] : []),
-      ...(body.guarded && body.hasReturn ? [result] : []),
-    ];
-    const declared = [
-      `${probe}=${enter}(${[body.index, ...parameters]})`,
-      ...copies.map((n) => `${n}=${probe}`),
-    ];
-    return `if(++${counts}[${body.index}]<0&&(${gate}.all||${gate}.some))var ${declared};${body.guarded ? "try{" : ""}`;
+    const { tickets, probe, loopProbe, result } = this.names;
+    const { index, guarded } = body;
+    const declared = [`${probe}=${tickets}[${index}].start(${[index, ...parameters]})`];
+    if (body.hasLoop) declared.push(`${loopProbe}=${probe}`);
+    if (body.hasReturn) declared.push(guarded ? `${result}=${probe}` : result);
+    return `if(++${this.counter(index)}<0)var ${declared};${guarded ? "try{" : ""}`;
   }
 
   /**
@@ -242,11 +280,11 @@ export class Rewriter {
   private closing(body: Body): string {
     if (!body.guarded) return "";
     const { probe, result, temporary } = this.names;
-    const fire = (kind: number, value: string): string => `${probe}&&${probe}(${kind}${value})`;
     const rejects = body.isAsync
-      ? `catch(${temporary}){${fire(body.probe(PROBE.rejects, NO_SITE), `,${temporary}`)};throw ${temporary}}`
+      ? `catch(${temporary}){${fire(probe, body.probe(PROBE.rejects, NO_SITE), temporary)};throw ${temporary}}`
       : "";
-    return `}${rejects}finally{${fire(body.probe(PROBE.exit, NO_SITE), body.hasReturn ? `,${result}` : "")}}`;
+    const exit = fire(probe, body.probe(PROBE.exit, NO_SITE), ...(body.hasReturn ? [result] : []));
+    return `}${rejects}finally{${exit}}`;
   }
 
   private class(node: Of<"ClassDeclaration" | "ClassExpression">, outer: Context): void {

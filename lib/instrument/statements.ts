@@ -2,11 +2,12 @@ import type { Node } from "oxc-parser";
 import { type Context, type Variables, isLoop } from "./body";
 import { type Changes, changesOf } from "./changes";
 import type { Insertions } from "./insertions";
-import type { Names } from "./names";
+import { type Names, fire } from "./names";
 import { END_SITE, NO_SITE, PROBE, type ProbeKind } from "./protocol";
 import { Scope, declarationOf } from "./scopes";
 import { forEachChild, isDirective, namesOf, targetsOf } from "./syntax";
 import type { SourceText } from "./text";
+import type { WaitProbes } from "./waits";
 
 type Of<Type extends Node["type"]> = Node & { type: Type };
 
@@ -30,6 +31,7 @@ interface Walker {
   readonly names: Names;
   readonly text: SourceText;
   readonly variables: Variables;
+  readonly waits: WaitProbes;
   isGlue(start: number, end: number): boolean;
   visit(node: Node, context: Context): void;
   with(node: Of<"WithStatement">, context: Context, visitBody: (context: Context) => void): void;
@@ -38,8 +40,8 @@ interface Walker {
 /**
  * Puts one probe between every two statements. It reports the variables of the first and announces the second:
  *
- *     let total = 0;  ;p&&p(1,total);
- *     total += add(); ;p&&p(2,total);
+ *     let total = 0;  ;p!==void 0&&p(1,total);
+ *     total += add(); ;p!==void 0&&p(2,total);
  *
  * Probes go at the end of the line before, so most columns stay as they were.
  */
@@ -58,17 +60,19 @@ export class StatementProbes {
     const body = context.body!;
     const changed = this.readable(changesOf([value], false), context, value.start);
     const { result, pass, probe } = names;
-    const wrappers: [string, string][] = [];
     const waits = body.awaitsResult || context.disposes;
+    const wrappers: [string, string][] = [[`${result}=`, ""]];
+    const isCall = value.type === "CallExpression" || value.type === "NewExpression";
     if (waits) wrappers.push([`${pass}(${probe},${body.probe(PROBE.pauses, NO_SITE)},(`, "))"]);
     // V8 would name anonymous functions after `result`, unless a call is what is assigned.
-    else if (body.hasClosures || value.type === "SequenceExpression") wrappers.push([`${pass}(0,0,(`, "))"]);
-    if (!body.guarded) wrappers.unshift([`${pass}(${probe},${body.probe(PROBE.returned, NO_SITE)},(`, "))"]);
-    else wrappers.unshift([`${result}=`, ""]);
-    if (changed.length > 0 && body.guarded && !waits) {
-      const report = body.probe(PROBE.changed, body.site(value.start, value.end, changed));
-      wrappers.unshift(["", `,${probe}&&${probe}(${report},${changed}),${result}`]);
-    }
+    else if (body.hasClosures && !isCall) wrappers.push([`${pass}(void 0,0,(`, "))"]);
+    else if (value.type === "SequenceExpression") wrappers.push(["(", ")"]);
+    const shown = waits ? [] : changed;
+    const site = shown.length > 0 ? body.site(value.start, value.end, shown) : NO_SITE;
+    if (!body.guarded)
+      wrappers.unshift(["", `,${fire(probe, body.probe(PROBE.returned, site), ...shown, result)},${result}`]);
+    else if (shown.length > 0)
+      wrappers.unshift(["", `,${fire(probe, body.probe(PROBE.changed, site), ...shown)},${result}`]);
     out.add(value.start, wrappers.map(([before]) => before).join(""));
     this.rewriter.visit(value, context);
     out.add(
@@ -119,8 +123,8 @@ export class StatementProbes {
     const number = body!.probe(report?.kind ?? PROBE.next, report?.site ?? NO_SITE, next);
     const passed = [number, ...(report?.values ?? [])].join();
     const call = inLoop
-      ? `${probe}&&${loopProbe}&&(${loopProbe}=${loopProbe}(${passed}))`
-      : `${probe}&&${probe}(${passed})`;
+      ? `${probe}!==void 0&&${loopProbe}!==void 0&&(${loopProbe}=${loopProbe}(${passed}))`
+      : fire(probe, passed);
     this.rewriter.out.add(offset, shielded ? `;try{${call}}catch{}` : `;${call};`);
   }
 
@@ -188,7 +192,8 @@ export class StatementProbes {
       case "ThrowStatement":
         return this.throw(node, site, context);
       default:
-        if (isLoop(node)) return this.loop(node as Of<"ForStatement">, site, context);
+        if (isLoop(node))
+          return rewriter.waits.around(node, () => this.loop(node as Of<"ForStatement">, site, context));
         rewriter.visit(node, context);
         return changesOf([node], true);
     }
@@ -261,7 +266,7 @@ export class StatementProbes {
     if (awaits) out.add(text.previousToken(node.body.start), "try{");
     const round = this.head(PROBE.round, changes, site, node.body.start, context);
     this.nested(node.body, { ...context, inLoop: true }, round);
-    if (awaits) out.add(node.body.end, `}finally{${names.probe}&&${names.probe}(${pause})}`);
+    if (awaits) out.add(node.body.end, `}finally{${fire(names.probe, pause)}}`);
     outer.body!.endBlock(context.scope, site);
 
     const after = changesOf(parts, false, false);
@@ -299,7 +304,7 @@ export class StatementProbes {
     const { temporary, result, probe } = names;
     if (holdsResult) out.add(finalizer.start + 1, `let ${temporary}=${result};${result}=${probe};`);
     this.nested(finalizer, { ...context, shielded: true }, () => null);
-    if (holdsResult) out.add(finalizer.end - 1, `;${result}=${names.pass}(0,0,${temporary})`);
+    if (holdsResult) out.add(finalizer.end - 1, `;${result}=${names.pass}(void 0,0,${temporary})`);
   }
 
   private catch({ start, param, body: block }: Of<"CatchClause">, outer: Context): void {
@@ -328,8 +333,8 @@ export class StatementProbes {
     const { probe, result, pass } = names;
     const body = context.body!;
     const note = body.guarded
-      ? `${result}=${pass}(0,0)`
-      : `${probe}&&${probe}(${body.probe(PROBE.returned, NO_SITE)})`;
+      ? `${result}=${pass}(void 0,0)`
+      : fire(probe, body.probe(PROBE.returned, NO_SITE));
     out.add(text.previousToken(node.start), `{${note};`);
     out.add(node.end, "}");
   }

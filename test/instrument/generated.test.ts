@@ -104,12 +104,19 @@ const program = fc
 test("generated programs give the same results, side effects and order of promise jobs in every mode", async () => {
   const property = fc.asyncProperty(program, async (source) => {
     const { logged } = await new Realm("sample").run(source);
-    const realms = [new Realm("count"), new Realm("trace", { budget: 30 }), new Realm("full")];
+    const realms = [
+      new Realm("count"),
+      new Realm("trace", { budget: 30 }),
+      new Realm("full"),
+      new Realm("trace"),
+    ];
     for (const realm of realms) expect((await realm.run(source)).logged).toEqual(logged);
 
     const [counted, budgeted, traced] = realms.map((realm) => realm.counts());
     expect(budgeted).toEqual(counted);
     expect(traced).toEqual(counted);
+    // Without a `finally` in each function, the trace is the same.
+    expect(realms[3].trace()).toBe(realms[2].trace());
     // Every counted call is in the full trace, and none that has no way to stay suspended is left open.
     const steps = realms[2].steps();
     const calls = steps.filter((step) => step.event === "call");

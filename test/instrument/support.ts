@@ -23,12 +23,29 @@ function stepText({ event, detail, site, frame, changes, value }: TraceStep): st
   return "  ".repeat(frame?.depth ?? 0) + words.filter(Boolean).join(" ");
 }
 
-/** A fresh realm with the probe runtime in it, and a `log` function. In `sample` mode code runs untouched. */
+/** Stands for a library, which has no probes. */
+const UNTRACED = {
+  attempt(work: () => unknown, otherwise?: () => unknown) {
+    try {
+      return work();
+    } catch {
+      return otherwise?.();
+    }
+  },
+};
+
+/** A fresh realm with the probe runtime in it, with `log`, `wait` and `untraced`. In `sample` mode code runs untouched. */
 export class Realm {
   readonly logged: unknown[] = [];
   readonly limits: number[] = [];
-  readonly context = createContext({ log: (...values: unknown[]) => void this.logged.push(...values) });
-  private readonly runtime: ProbeRuntime;
+  readonly context = createContext({
+    log: (...values: unknown[]) => void this.logged.push(...values),
+    wait: (time: number) => void (this.time += time),
+    untraced: UNTRACED,
+  });
+  /** In microseconds. */
+  time = 0;
+  readonly runtime: ProbeRuntime;
   private readonly files = new Map<string, Instrumented>();
   private readonly sites = new SiteIndex();
   private readonly decoded: TraceStep[] = [];
@@ -40,7 +57,7 @@ export class Realm {
     const tracing = {
       ...bounds,
       values: DEFAULT_VALUE_OPTIONS,
-      now: () => 0,
+      now: () => this.time,
       emit: (chunk) => void this.decoded.push(...decodeChunk(chunk, this.sites)),
       onLimit: (limit) => void this.limits.push(limit),
     } satisfies Partial<TracingOptions>;
@@ -57,7 +74,11 @@ export class Realm {
 
   prepare(source: string, options: Partial<InstrumentOptions> = {}): string {
     if (this.mode === "sample") return source;
-    const file = rewritten(source, { trace: this.mode !== "count", ...options });
+    const file = rewritten(source, {
+      trace: this.mode !== "count",
+      guardAll: this.mode === "full",
+      ...options,
+    });
     this.files.set(options.key ?? "app.js", file);
     return file.code;
   }

@@ -57,11 +57,11 @@ describe.each(["count", "full"] as const)("in %s mode", (mode) => {
       runInContext(realm.prepare(source, { kind: "script", key }), realm.context);
     for (const _ of [1, 2])
       expect(run("'use strict'; ({ wrapper(n) { return n + 1; } });", "a.js").wrapper(1)).toBe(2);
-    expect(Object.keys(realm.context)).toEqual(["log"]);
+    expect(Object.keys(realm.context)).toEqual(["log", "wait", "untraced"]);
     expect(run("let shared = 3; function read() { return shared; } 4", "b.js")).toBe(4);
     expect(runInContext("read() + shared", realm.context)).toBe(6);
     expect(realm.calls()).toMatchObject({ wrapper: 2, read: 1 });
-    expect(Object.keys(realm.context)).toEqual(["log", "read"]);
+    expect(Object.keys(realm.context)).toEqual(["log", "wait", "untraced", "read"]);
   });
 
   test("a script with declarations adds no global, and shows `with` no name of ours", () => {
@@ -89,7 +89,7 @@ test("a probe that overflows the stack never comes between code and its cleanup"
   const overflow = () => {
     if (full) throw new RangeError("Maximum call stack size exceeded");
   };
-  const load = () => ({ counts: [-9], gate: { all: true }, enter: () => overflow });
+  const load = () => ({ counts: [{ _0: -9 }], tickets: [{ start: () => overflow }] });
   runInNewContext(`(function () {${rewritten(source).code}})()`, {
     [RUNTIME_GLOBAL]: { load },
     arm: () => (full = true),

@@ -123,12 +123,27 @@ describe("a cut is marked", () => {
   test("large objects turn brief once they have cost much, unless bounds were chosen", () => {
     const wide = Array.from({ length: 20 }, () => "x".repeat(150));
     const after = (taker: Snapshots) =>
-      Array.from({ length: 1500 }, () => String(taker.of(wide, false))).at(-1);
-    const sparing = new Snapshots(DEFAULT_VALUE_OPTIONS, true);
+      Array.from({ length: 500 }, () => String(taker.of(wide, false))).at(-1);
+    const sparing = new Snapshots(DEFAULT_VALUE_OPTIONS, () => 0);
     expect(after(sparing)).toMatch(/ 12 more items ]$/);
     sparing.renewAllowance();
     expect(sparing.of(wide, false)).toBe(asNode(wide));
-    expect(after(new Snapshots({ ...DEFAULT_VALUE_OPTIONS, width: 21 }, true))).toBe(asNode(wide));
+    expect(after(new Snapshots({ ...DEFAULT_VALUE_OPTIONS, width: 21 }, () => 0))).toBe(asNode(wide));
+  });
+
+  test("objects that are slow to read end up as their names, and come back with time", () => {
+    let time = 0;
+    const taker = new Snapshots(DEFAULT_VALUE_OPTIONS, () => (time += 10_000));
+    const value = { a: { b: 1 }, c: 2, d: 3, e: 4 };
+    const shown = new Set(Array.from({ length: 100 }, () => taker.of(value, false)));
+    expect([...shown]).toEqual([
+      asNode(value),
+      "{ a: [Object], c: 2, d: 3, ... 1 more property }",
+      "[Object]",
+    ]);
+    expect(taker.of([1, 2], false)).toBe("[ ... 2 more items ]");
+    time += 200_000_000;
+    expect(taker.of(value, false)).toBe(asNode(value));
   });
 
   test("an object with very many keys is listed once, and still shows changes", () => {

@@ -42,7 +42,7 @@ export class ScriptCache {
     private readonly spool: string,
   ) {
     const { build, mode, root, rules } = settings;
-    this.salt = JSON.stringify([build, mode === "full" ? "trace" : mode, root, rules]);
+    this.salt = JSON.stringify([build, mode, root, rules]);
   }
 
   /** `context` is whatever else decides the result, such as a source map. A plain file has none. */

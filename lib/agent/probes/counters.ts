@@ -1,43 +1,66 @@
-import { Numbers, list } from "../../host/originals";
-import { type Phase, callsToTrace } from "./budget";
+import { COUNTERS_A_BLOCK, counterName } from "../../instrument/protocol";
+import { Numbers, list, parse } from "../../host/originals";
+
+export type CounterBlock = Record<string, number>;
+
+/** Keeps an armed counter within V8's small integers. */
+const ARMED = 2 ** 30;
+
+const NAMES = Array.from({ length: COUNTERS_A_BLOCK }, (_, fn) => counterName(fn));
+/** Parsing gives an object whose fields all lie inside it, where optimised code reaches them in one step. */
+const BLOCK = `{${NAMES.map((name) => `"${name}":0`)}}`;
 
 /**
- * The call counts of one file. Rewritten code runs `if (++cells[fn] < 0) trace`, so a cell is both the counter
- * and the switch: it starts as far below zero as there are calls left to trace.
+ * The call counts of one file. Rewritten code runs `if (++block._7 < 0) trace`, so a field is both the counter and
+ * the switch: it holds the count, less `ARMED` while the function's calls are to be traced.
  *
- * V8 interrupts only at calls and loops, never inside `++`, so cells can be reset from an interrupt.
+ * Optimised code may hold a field in a register across an interrupt, and then write over what the interrupt did.
+ * That can undo a switch, but never spoil a count.
  */
 export class Counters {
-  /** A plain array: unlike a Float64Array it costs the interpreter no allocation, and it cannot wrap around. */
-  readonly cells: number[];
-  /** What each cell was last set to. */
-  private readonly starts: Float64Array;
+  readonly blocks = list<CounterBlock>();
+  /** What to add to a field's count. */
   private readonly settled: Float64Array;
   private readonly drained: Float64Array;
 
-  constructor(
-    private readonly length: number,
-    phase: Phase,
-  ) {
-    this.cells = [];
-    this.starts = new Numbers(length);
+  constructor(readonly length: number) {
     this.settled = new Numbers(length);
     this.drained = new Numbers(length);
-    const start = -1 - callsToTrace(phase, 0);
-    for (let fn = 0; fn < length; fn++) this.cells[fn] = this.starts[fn] = start;
+    for (let fn = 0; fn < length; fn += COUNTERS_A_BLOCK)
+      this.blocks[this.blocks.length] = parse(BLOCK) as CounterBlock;
   }
 
   calls(fn: number): number {
-    return this.settled[fn] + this.cells[fn] - this.starts[fn];
+    const field = this.blockOf(fn)[NAMES[fn % COUNTERS_A_BLOCK]];
+    return this.settled[fn] + (field < 0 ? field + ARMED : field);
   }
 
-  /** Sets every switch for a phase, keeping the counts. */
-  arm(phase: Phase): void {
+  arm(fn: number): void {
+    const block = this.blockOf(fn);
+    const name = NAMES[fn % COUNTERS_A_BLOCK];
+    if (block[name] >= 0 && block[name] < ARMED / 2) block[name] -= ARMED;
+  }
+
+  disarm(fn: number): void {
+    const block = this.blockOf(fn);
+    const name = NAMES[fn % COUNTERS_A_BLOCK];
+    if (block[name] < 0) block[name] += ARMED;
+  }
+
+  /** Keeps an armed field from rising to zero. Never for an interrupt. */
+  rewind(fn: number): void {
+    const block = this.blockOf(fn);
+    const name = NAMES[fn % COUNTERS_A_BLOCK];
+    if (block[name] >= 0) return;
+    this.settled[fn] += block[name] + ARMED;
+    block[name] = -ARMED;
+  }
+
+  /** Counts from zero again. */
+  forget(): void {
     for (let fn = 0; fn < this.length; fn++) {
-      const start = -1 - callsToTrace(phase, this.calls(fn));
-      // No call from here on, so an interrupt cannot come between the three.
-      this.settled[fn] += this.cells[fn] - this.starts[fn];
-      this.cells[fn] = this.starts[fn] = start | 0;
+      this.settled[fn] -= this.calls(fn);
+      this.drained[fn] = 0;
     }
   }
 
@@ -52,5 +75,9 @@ export class Counters {
       this.drained[fn] = calls;
     }
     return pairs;
+  }
+
+  private blockOf(fn: number): CounterBlock {
+    return this.blocks[(fn / COUNTERS_A_BLOCK) | 0];
   }
 }

@@ -1,6 +1,7 @@
 import type { FunctionPlan } from "../../instrument/protocol";
 import { list, parse, substring, table, uncurry } from "../../host/originals";
 import type { SiteFacts } from "../trace/writer";
+import type { Origin } from "./real-stack";
 
 const indexOf = uncurry(String.prototype.indexOf);
 
@@ -8,6 +9,9 @@ export interface Plan {
   /** The id in this thread of the function's first site. */
   firstSite: number;
   probes: readonly number[];
+  isBare: boolean;
+  /** Of a bare function, once it has been seen on the stack. */
+  origin: Origin | null;
 }
 
 /** What the trace writer asks about sites, for the functions that have been traced. */
@@ -48,6 +52,6 @@ export class Plans {
     const plan = parse(substring(this.text, this.lineStarts[fn], this.lineStarts[fn + 1])) as FunctionPlan;
     const firstSite = this.firstSite + plan[1];
     this.directory.add(firstSite, plan[0], plan[3]);
-    return { firstSite, probes: plan[2] };
+    return { firstSite, probes: plan[2], isBare: plan[4] === 1, origin: null };
   }
 }

@@ -2,11 +2,11 @@ import { RUNTIME_GLOBAL } from "../../instrument/protocol";
 import { defineProperty, list, table } from "../../host/originals";
 import { AsyncCall } from "../waits/async-call";
 import { WaitLedger } from "../waits/ledger";
-import type { Phase } from "./budget";
-import { Counters } from "./counters";
-import { Gate } from "./gate";
+import { type CounterBlock, Counters } from "./counters";
 import { Plans } from "./plans";
 import { hideProbes } from "./source-text";
+import { FileSwitches } from "./switches";
+import { type Start, Tickets } from "./tickets";
 import { type Probe, Tracer, type TracingOptions } from "./tracer";
 
 export type { TracingOptions };
@@ -20,9 +20,8 @@ export interface ProbeOptions {
 
 /** What a rewritten file holds on to. `Names` in lib/instrument describes each. */
 interface Handles {
-  counts: number[];
-  gate: Gate["switches"];
-  enter: (fn: number, ...values: unknown[]) => Probe | undefined;
+  counts: CounterBlock[];
+  tickets: Tickets["all"] | undefined;
   pass: typeof pass;
   defined: (constructor: object) => void;
   asyncCall: (site: number, role: number) => AsyncCall;
@@ -35,17 +34,31 @@ interface LoadedFile {
 }
 
 function pass<Value>(probe: Probe | undefined, number: number, value: Value): Value {
-  if (probe) probe(number, value);
+  if (probe !== undefined) probe(number, value);
   return value;
+}
+
+function ticketsOf(tracer: Tracer, counters: Counters, plans: Plans): Tickets {
+  const start: Start = (fn, ...values) => {
+    try {
+      return tracer.enter(switches, fn, plans.get(fn), values, start);
+    } catch {
+      // Out of stack. The call is counted, and runs untraced.
+      return undefined;
+    }
+  };
+  const switches = new FileSwitches(counters, new Tickets(counters.length, start));
+  tracer.add(switches);
+  return switches.tickets;
 }
 
 /** One thread's counters and tracer. It refers to none of the program's objects. */
 export class ProbeRuntime {
+  isPaused = false;
   readonly waits = new WaitLedger();
   private readonly files = list<LoadedFile>();
   private readonly byKey = table<LoadedFile>();
   private readonly tracer: Tracer | null;
-  private readonly gate = new Gate();
   private sites = 0;
   private heldScope: object | null = null;
 
@@ -67,7 +80,7 @@ export class ProbeRuntime {
   };
 
   constructor(private readonly options: ProbeOptions) {
-    this.tracer = options.tracing ? new Tracer(options.tracing, (phase) => this.arm(phase)) : null;
+    this.tracer = options.tracing ? new Tracer(options.tracing) : null;
   }
 
   /** Lets rewritten code run in a realm: the thread's own, or that of a `vm` context. */
@@ -88,16 +101,25 @@ export class ProbeRuntime {
   }
 
   flushTrace(): void {
-    this.tracer?.writer.flush();
+    this.tracer?.flush();
   }
 
   uncaught(error: unknown): void {
-    if (this.tracer?.phase !== "stopped") this.tracer?.writer.uncaught(error);
+    this.tracer?.uncaught(error);
   }
 
-  private arm(phase: Phase): void {
-    this.gate.narrow();
-    for (let index = 0; index < this.files.length; index++) this.files[index].counters.arm(phase);
+  /** Nothing is traced until `resume`, which forgets the calls so far. */
+  pause(): void {
+    if (this.isPaused) return;
+    this.isPaused = true;
+    this.tracer?.pause();
+  }
+
+  resume(): void {
+    if (!this.isPaused) return;
+    this.isPaused = false;
+    for (let index = 0; index < this.files.length; index++) this.files[index].counters.forget();
+    this.tracer?.resume();
   }
 
   private register(
@@ -109,20 +131,13 @@ export class ProbeRuntime {
   ): LoadedFile {
     const { tracer, waits } = this;
     const firstSite = this.sites;
-    const counters = new Counters(functions, tracer?.phase ?? "stopped");
-    const plans = tracer && new Plans(text, firstSite, tracer.directory);
+    const counters = new Counters(functions);
     const handles: Handles = {
-      counts: counters.cells,
-      gate: this.gate.switches,
+      counts: counters.blocks,
+      tickets: tracer
+        ? ticketsOf(tracer, counters, new Plans(text, firstSite, tracer.directory)).all
+        : undefined,
       pass,
-      enter: (fn, ...values) => {
-        try {
-          return tracer?.enter(plans!.get(fn), counters.calls(fn), values, fn === 0);
-        } catch {
-          // Out of stack. The call is counted, and runs untraced.
-          return undefined;
-        }
-      },
       defined: (constructor) => tracer?.writer.classDefined(constructor, firstSite),
       asyncCall: (site, role) => new AsyncCall(waits, firstSite + firstWait + site, role),
     };

@@ -118,6 +118,7 @@ export class Workshop {
     const result = instrument(script.text, {
       key,
       trace: this.settings.mode !== "count",
+      guardAll: this.settings.mode === "full",
       kind: kind ?? undefined,
       isGlue: generated?.isGlue.bind(generated),
     });

@@ -105,7 +105,9 @@ export class Inspector {
     // Out of room, a collection still shows its size, so that it is seen to grow.
     const isCut =
       path.depth > this.options.depth || ((kind === "object" || kind === "hidden") && !this.fits(0, path));
-    if (isCut && !this.isEmpty(kind, object)) return name[0] === "[" ? name : `[${name}]`;
+    // Even to know that an object is empty takes listing its keys.
+    const isNameOnly = this.extent.width === 0 && kind === "object";
+    if (isNameOnly || (isCut && !this.isEmpty(kind, object))) return name[0] === "[" ? name : `[${name}]`;
     if (kind === "object") return wrap(name === "Object" ? "{" : `${name} {`, this.properties(path, 0), "}");
     if (kind === "arguments") return wrap("[Arguments] {", this.properties(path, 0), "}");
     if (kind === "hidden") return wrap(`${name} {`, join(this.properties(path, 0), "..."), "}");

@@ -1,16 +1,11 @@
 import { DEFAULT_VALUE_OPTIONS, type ValueOptions } from "../../model/trace-format";
+import type { Microseconds } from "../../model/units";
 import { PrivateWeakMap, getPrototypeOf, is, ownValue } from "./built-ins";
 import { type Local, NO_CLASS, type Shown } from "./call";
-import { type Extent, Inspector } from "./inspector";
+import { Inspector } from "./inspector";
 import { MASK, Masking } from "./masking";
 import { MAX_NAME_LENGTH } from "./secret-names";
-
-/**
- * A program that passes a large object everywhere would spend most of its time on snapshots of it. So where
- * the trace must be cheap, objects are shown briefly once this many characters of them have been taken.
- */
-const ALLOWANCE = 2_000_000;
-const BRIEF: Extent = { width: 8, room: 100, leastRoom: 0 };
+import { Thrift } from "./thrift";
 
 function areDefault({ depth, width, length }: ValueOptions): boolean {
   const usual = DEFAULT_VALUE_OPTIONS;
@@ -22,21 +17,18 @@ export class Snapshots {
   private readonly masking: Masking | null;
   private readonly inspector: Inspector;
   private readonly classSites = new PrivateWeakMap<object, number>();
-  private readonly extent: Extent;
-  private readonly allowance: number;
-  private taken = 0;
+  private readonly thrift: Thrift | null;
 
-  /** Bounds that the user chose are always kept to, `sparing` or not. */
-  constructor(options: ValueOptions, sparing = false) {
+  /** With a `clock`, values are shown more briefly once they have cost much, unless the user chose the bounds. */
+  constructor(options: ValueOptions, clock?: () => Microseconds) {
     this.masking = options.redact ? new Masking() : null;
-    this.extent = { width: options.width, room: options.length * 4, leastRoom: options.length >> 2 };
-    this.inspector = new Inspector(options, this.masking, this.extent);
-    this.allowance = sparing && areDefault(options) ? ALLOWANCE : Infinity;
+    const extent = { width: options.width, room: options.length * 4, leastRoom: options.length >> 2 };
+    this.inspector = new Inspector(options, this.masking, extent);
+    this.thrift = clock && areDefault(options) ? new Thrift(extent, clock) : null;
   }
 
   renewAllowance(): void {
-    this.taken = 0;
-    this.inspector.extent = this.extent;
+    this.thrift?.renew();
   }
 
   /** `secret` says whether it goes by a secret name. */
@@ -77,9 +69,11 @@ export class Snapshots {
   }
 
   private inspect(value: unknown): string {
-    const text = this.inspector.inspect(value);
-    if (typeof value === "object") this.taken += text.length;
-    if (this.taken > this.allowance) this.inspector.extent = BRIEF;
+    const { inspector, thrift } = this;
+    if (thrift === null || typeof value !== "object" || value === null) return inspector.inspect(value);
+    inspector.extent = thrift.begin();
+    const text = inspector.inspect(value);
+    thrift.end(text.length);
     return text;
   }
 }

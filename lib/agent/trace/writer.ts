@@ -58,13 +58,18 @@ export class TraceWriter {
   private damaged = false;
 
   constructor(private readonly options: TraceWriterOptions) {
-    this.snapshots = new Snapshots(options.values, options.sparing);
+    this.snapshots = new Snapshots(options.values, options.sparing ? options.now : undefined);
     this.sites = new SiteTable(options.describe, (name) => this.snapshots.inEnvironment(name));
   }
 
   /** How many steps have been recorded. */
   get steps(): number {
     return this.chunk.seq;
+  }
+
+  /** The call on top of the stack. Null also while a step is being written, when no other can be. */
+  get running(): TracedCall | null {
+    return this.busy ? null : this.top;
   }
 
   /** Lets instances of the class say where it was defined. */

@@ -10,9 +10,9 @@ import { shortId } from "../../lib/model/run";
 import type { StoredRun } from "../../lib/model/stored-run";
 import { runJson } from "../../lib/query/run-json";
 import { statsOf } from "../../lib/query/stats";
-import type { Database } from "../../lib/store/database";
+import type { ImportTarget } from "../../lib/store/on-demand";
 import { hasLog, sideFilesOf } from "../../lib/store/side-files";
-import { withDatabase } from "../database";
+import { withImportTarget } from "../database";
 import { EXIT, type Io, printJson, printLines } from "../io";
 import { wholeNumber, withExamples } from "../options";
 import { progressBar } from "../terminal/progress-bar";
@@ -47,7 +47,7 @@ export function define(command: Command, io: Io): void {
     .action((files: string[], options: Options) => {
       if (files.length === 0 && io.stdin.isTTY)
         throw new SmileyError("Name a file to import, as in: smiley import app.cpuprofile", "usage");
-      return withDatabase(command, io, { create: true }, (database) =>
+      return withImportTarget(command, io, (database) =>
         importAll(database, files.length === 0 ? [STDIN] : expanded(files, io.cwd), options, io),
       );
     });
@@ -64,7 +64,7 @@ function expanded(files: string[], cwd: string): string[] {
   return process.platform === "win32" ? files.flatMap((file) => expandWildcards(file, cwd)) : files;
 }
 
-async function importAll(database: Database, files: string[], options: Options, io: Io): Promise<void> {
+async function importAll(database: ImportTarget, files: string[], options: Options, io: Io): Promise<void> {
   const all: ImportedRun[] = [];
   // As in `smiley import smiley.db*`. These files come and go, so only their names are asked.
   const sideFiles = new Set(files.flatMap(sideFilesOf));
@@ -108,7 +108,7 @@ function standardInput(io: Io): string | Io["stdin"] {
 }
 
 function report(
-  database: Database,
+  database: ImportTarget,
   { id, format, added }: ImportedRun,
   name: string,
   options: Options,

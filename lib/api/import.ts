@@ -15,7 +15,7 @@ import { projectRoot } from "../host/project";
 import { SmileyError, codeOf, messageOf } from "../model/errors";
 import { checkLabel } from "../model/label";
 import type { Microseconds, RunId } from "../model/units";
-import type { Database } from "../store/database";
+import type { ImportTarget } from "../store/on-demand";
 import { databaseBehind, hasLog, isSameFile } from "../store/side-files";
 
 export type { Progress as ImportProgress } from "../formats/input/open";
@@ -56,7 +56,7 @@ const SYSTEM_FAILURES: Record<string, string> = {
  * The format is found from the content. A failure, or a kill, leaves no part of a run behind.
  */
 export async function importProfile(
-  database: Database,
+  database: ImportTarget,
   source: string | Chunks,
   options: ImportOptions = {},
 ): Promise<ImportedRun[]> {
@@ -85,7 +85,7 @@ export async function importProfile(
 }
 
 /** Asked before the file is opened, which would drop this process's locks on a database that it has open. */
-function liveDatabaseAt(path: string, database: Database): string | null {
+function liveDatabaseAt(path: string, database: ImportTarget): string | null {
   const whole = databaseBehind(path, database.file);
   if (whole !== null) throw new SmileyError(`It is a part of the database ${whole}. Import that instead.`);
   if (isSameFile(path, database.file)) return database.file;
@@ -97,7 +97,7 @@ function fromDatabase(runs: Omit<ImportedRun, "format">[]): ImportedRun[] {
 }
 
 async function storeProfile(
-  database: Database,
+  database: ImportTarget,
   input: Input,
   content: Exclude<Content, "sqlite">,
   options: ImportOptions & { name: string; cwd: string },

@@ -93,7 +93,10 @@ export class ThreadTranslator {
         this.ended = header.ended;
         return;
       case "error":
-        this.error = header.error;
+        this.error = {
+          ...header.error,
+          stack: header.error.stack && this.symbols.originalStack(header.error.stack),
+        };
         return;
       default:
         header satisfies never;

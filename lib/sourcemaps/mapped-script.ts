@@ -123,6 +123,15 @@ export class ScriptMap {
     return owner === fn ? { fn, site } : { fn: owner, site: { ...named, ...place, endLine } };
   }
 
+  /** Null for code that no source stands behind, or whose source is missing. */
+  originalPlace(line: number, column: number): { file: string; line: number; column: number } | null {
+    const { mappings } = this;
+    const segment = mappings.last(spotOf(line, 1), spotOf(line, column) + 1);
+    if (segment === undefined) return null;
+    const { file, text } = this.originals.get(mappings.source[segment]);
+    return text === null ? null : { file, ...placeOf(mappings.original[segment]) };
+  }
+
   /** The text of a file that one of the other methods has named. */
   source(file: string): SourceFile | null {
     return this.originals.sourceFile(file);

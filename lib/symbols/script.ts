@@ -6,7 +6,13 @@ import type { V8Frame } from "../formats/v8/raw-profile";
 import { sourceHash } from "../host/identity";
 import { isInserted, originalColumn } from "../instrument/columns";
 import { type OutlinedFunction, outline } from "../instrument/outline";
-import { type FunctionInfo, functionInfo, functionKey, specialFunction } from "../model/function";
+import {
+  type FunctionInfo,
+  type Position,
+  functionInfo,
+  functionKey,
+  specialFunction,
+} from "../model/function";
 import type { RunNote, SourceFile } from "../model/run";
 import type { TraceModule } from "../model/trace";
 import { TOP_LEVEL } from "../model/trace-format";
@@ -75,6 +81,15 @@ export class Script {
     const fn =
       index === undefined ? this.generatedFrame(frame, column) : this.generated(this.functions[index]);
     return this.describe(frame).line === null ? null : this.map.originalLine(fn, line);
+  }
+
+  /** The place in another file that one in a stack stands for. Tools that compile a file in place map stacks themselves. */
+  locateInStack(line: number, column: number): Position | null {
+    const place = this.map?.originalPlace(line, column);
+    const source = place && place.file !== this.source.path && this.map?.source(place.file);
+    if (!place || !source) return null;
+    this.context.store(source);
+    return place;
   }
 
   /** The functions whose calls are counted, by their index. */

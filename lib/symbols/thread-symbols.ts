@@ -1,7 +1,9 @@
+import { resolve } from "node:path";
 import { describeFrame, scriptPath } from "../formats/v8/frames";
 import type { V8Frame } from "../formats/v8/raw-profile";
 import type { Place } from "../model/batch";
 import { type FunctionInfo, specialFunction } from "../model/function";
+import { parseStackFrame } from "../model/stack";
 import type { TraceModule } from "../model/trace";
 import type { Microseconds } from "../model/units";
 import { PASS_THROUGH } from "../spool/settings";
@@ -49,6 +51,17 @@ export class ThreadSymbols {
   placeOfFrame(frame: V8Frame, line?: number): Place {
     const fn = this.describe(frame) ?? specialFunction("smiley");
     return { fn, line: line === undefined || fn.line === null ? fn.line : this.locateLine(frame, line) };
+  }
+
+  /** An error's stack, with the frames of built files at their original positions. */
+  originalStack(stack: string): string {
+    const original = (text: string): string => {
+      const frame = parseStackFrame(text);
+      const place = frame && this.loaded.get(scriptPath(frame.path))?.locateInStack(frame.line, frame.column);
+      if (!frame || !place) return text;
+      return `${frame.before}${resolve(this.scripts.settings.root, place.file)}:${place.line}:${place.column}${frame.after}`;
+    };
+    return stack.split("\n").map(original).join("\n");
   }
 
   placeOfSite(id: number): Place | null {

@@ -4,6 +4,7 @@ import { recoverRuns } from "../../lib/api/recover";
 import { SmileyError } from "../../lib/model/errors";
 import { runJson } from "../../lib/query/run-json";
 import { runView } from "../../lib/query/views";
+import { onDemand } from "../../lib/store/on-demand";
 import type { Connection } from "./connection";
 import { HttpError } from "./errors";
 import type { Task } from "./tasks";
@@ -26,8 +27,9 @@ export async function perform(task: Task, connection: Connection): Promise<unkno
     }
     case "import": {
       const { file, name, label } = task;
+      const target = onDemand(connection.file, () => connection.database({ create: true }));
       // With no source root, nothing that the file names is read from this machine.
-      return importProfile(connection.database({ create: true }), file, {
+      return importProfile(target, file, {
         name,
         label,
         uploaded: true,

@@ -19,12 +19,14 @@ export const CATALOG: Record<string, CatalogEntry[]> = {
     { name: "import", summary: "store other tools' profiles, or a smiley export" },
   ],
   Read: [
+    { name: "diagnose", summary: "say what is worth fixing, and where" },
     { name: "stats", summary: "show where the time went, by function" },
     { name: "flame", summary: "open the flame graph, or write it to a file" },
     { name: "replay", summary: "print the trace: calls, lines and values" },
     { name: "server", alias: "serve", summary: "browse runs in the web app" },
     { name: "report", summary: "write a run as one offline HTML page" },
     { name: "export", summary: "write a run for another tool or database" },
+    { name: "mcp", summary: "serve the runs to a coding agent" },
   ],
   Compare: [
     { name: "compare", summary: "tell a real change from noise" },
@@ -47,6 +49,14 @@ export const CATALOG: Record<string, CatalogEntry[]> = {
     { name: "push", summary: "send a run's profile to Grafana Pyroscope" },
   ],
 };
+
+const FIRST_COMMANDS =
+  "run import stats flame replay server serve report export compare bench history list show threads delete prune record monitor send keygen push help";
+
+/** A plug-in may have had the name of a later command before smiley did, and keeps it. */
+export function isReserved(name: string): boolean {
+  return FIRST_COMMANDS.split(" ").includes(name);
+}
 
 /** Loads one command and nothing that the others need. The bundler turns the pattern into a table. */
 export function loadCommand(name: string): Promise<CommandModule> {

@@ -2,8 +2,9 @@ import { Command, CommanderError } from "commander";
 import { smileyVersion } from "../lib/host/installation";
 import { SmileyError, messageOf } from "../lib/model/errors";
 import { shellWord } from "../lib/model/format";
-import { CATALOG, loadCommand } from "./catalog";
+import { CATALOG, isReserved, loadCommand } from "./catalog";
 import { EXIT, type Io } from "./io";
+import { warn } from "./terminal/screen";
 import { printable, printableLines } from "./terminal/text";
 
 /** Commands get `--database` from here, whether built in or from a plug-in. */
@@ -36,7 +37,10 @@ async function buildProgram(args: string[], io: Io): Promise<Command> {
       writeErr: (text) => io.stderr.write(text),
       outputError: (text, write) => write(`smiley: ${printableLines(text.replace(/^error: /, ""))}`),
     })
-    .addHelpText("after", "\nStart with:\n  smiley run app.js\n  smiley stats\n  smiley flame");
+    .addHelpText(
+      "after",
+      "\nStart with:\n  smiley run app.js\n  smiley diagnose\n  smiley stats\n  smiley flame",
+    );
 
   const wanted = wantedCommand(args);
   for (const [heading, entries] of Object.entries(CATALOG)) {
@@ -50,11 +54,9 @@ async function buildProgram(args: string[], io: Io): Promise<Command> {
       withDatabaseOption(command);
     }
   }
-  // Only a command line that could need plug-ins loads them, so none can slow or break a built-in command.
-  const builtIn = program.commands.some((command) =>
-    [command.name(), command.alias()].includes(wanted ?? ""),
-  );
-  if (!builtIn && !["-V", "--version"].includes(args[0])) await usePlugins(program, io);
+  // Only a command line that could need plug-ins loads them, so none can slow or break a reserved command.
+  if (!isReserved(wanted ?? "") && !["-V", "--version"].includes(args[0]))
+    await usePlugins(program, io, wanted);
   // No command's name has a dot.
   if (wanted !== undefined && /\.[cm]?[jt]sx?$/.test(wanted))
     throw new SmileyError(
@@ -70,12 +72,20 @@ async function useRunDefaults(command: Command, io: Io): Promise<void> {
   if (settings !== null) (await import("./project/run-defaults")).applyRunDefaults(command, settings, io);
 }
 
-async function usePlugins(program: Command, io: Io): Promise<void> {
+async function usePlugins(program: Command, io: Io, wanted: string | undefined): Promise<void> {
   const settings = (await import("./project/settings")).readSettings(io);
   if (settings?.plugins === undefined) return;
   const { loadPlugins } = await import("./project/plugins");
-  for await (const command of loadPlugins(program, settings, io))
+  const builtIn = new Map(program.commands.map((command) => [command.name(), command]));
+  for await (const command of loadPlugins(program, settings, io)) {
+    const name = command.name();
+    if (builtIn.has(name)) {
+      (program.commands as Command[]).splice(program.commands.indexOf(builtIn.get(name)!), 1);
+      const notice = `A plug-in's command "${name}" hides smiley's own. Rename it to have both.`;
+      if (wanted === undefined || wanted === name) warn(io, notice, "note");
+    }
     program.addCommand(withDatabaseOption(command).helpGroup("Plug-ins:"));
+  }
 }
 
 function wantedCommand(args: string[]): string | undefined {

@@ -1,24 +1,15 @@
 import { type Command, Option } from "commander";
-import type { RunNote } from "../lib/model/run";
 import type { RunLibrary, StoredRun } from "../lib/model/stored-run";
 import type { Input, Schema } from "../lib/query/input";
 import { RUN, RUN_HELP, type RunChoice, labelNotes, openRun } from "../lib/query/open-run";
 import { type Query, type RunQuery, askRun } from "../lib/query/query";
+import { type Answer, type Answerer, notesOf } from "./answer";
 import { withDatabase } from "./database";
 import { type Io, printJson, printLines } from "./io";
 import { withInput } from "./options";
 import { type Screen, screenOf, warn } from "./terminal/screen";
 
-/** One answer, in both of its forms. The `warnings` of its JSON are also told on stderr. */
-export interface Answer {
-  json: unknown;
-  text(screen: Screen): string[];
-  /** Follows the text, on stderr. */
-  aside?: string;
-  notes?: RunNote[];
-}
-
-export type Answerer<Options> = (library: RunLibrary, options: Options) => Answer;
+export type { Answer, Answerer };
 
 export interface Presentation<Options> {
   /** The default `limit` of a table. JSON has none. */
@@ -26,6 +17,15 @@ export interface Presentation<Options> {
   /** Options of the command's own. */
   options?: Option[];
   answer: Answerer<Options>;
+}
+
+const FORMATS = ["table", "markdown", "json"];
+
+const presentations = new WeakMap<Command, Presentation<object>>();
+
+/** How a command shows its query, if `defineQuery` made it. */
+export function presentationOf(command: Command): Presentation<object> | undefined {
+  return presentations.get(command);
 }
 
 /** Makes `command` ask a query: its flags are the query's input, but for those that are its arguments. */
@@ -40,26 +40,32 @@ export function defineQuery<S extends Schema>(
   if (rows !== undefined)
     flags.limit = { ...flags.limit, help: `${flags.limit.help} (default: ${rows}; all with --json)` };
   withInput(command.description(command.description() || about), flags);
-  for (const option of [...options, new Option("--json", "print JSON")]) command.addOption(option);
+  const formats = new Option("--format <format>", "markdown fits a few thousand tokens (default: table)");
+  const asJson = new Option("--json", "print JSON").implies({ format: "json" });
+  for (const option of [...options, formats.choices(FORMATS), asJson]) command.addOption(option);
+  presentations.set(command, { rows, answer } as Presentation<object>);
   return command.action(() =>
-    withDatabase(command, io, {}, (database) => {
-      const { json, ...given } = command.opts();
+    withDatabase(command, io, {}, async (database) => {
+      const { json: _, format = "table", ...given } = command.opts();
       for (const [index, name] of named.entries()) given[name] = command.processedArgs[index];
-      if (!json) given.limit ??= rows;
-      const {
-        result,
-        lines,
-        aside,
-        notes = [],
-      } = database.snapshot(() => {
-        const { json: result, text, ...rest } = answer(database, given as Input<S>);
-        return { ...rest, result, lines: json ? [] : text(screenOf(io, "stdout")) };
+      const limit = given.limit ?? (format === "json" ? undefined : rows);
+      const ask = (most: number | undefined): Answer =>
+        answer(database, { ...given, limit: most } as Input<S>);
+      if (format === "markdown") {
+        const { markdownAnswer } = await import("./markdown-answer");
+        return printLines(
+          io.stdout,
+          database.snapshot(() => markdownAnswer(ask, limit)),
+        );
+      }
+      const { lines, ...answered } = database.snapshot(() => {
+        const found = ask(limit);
+        return { ...found, lines: format === "json" ? null : found.text(screenOf(io, "stdout")) };
       });
-      if (json) printJson(io, result);
-      printLines(io.stdout, lines);
-      if (aside && !json) printLines(io.stderr, [aside]);
-      const { warnings = [] } = result as { warnings?: RunNote[] };
-      for (const { message } of [...notes, ...warnings]) warn(io, message, "note");
+      if (lines === null) printJson(io, answered.json);
+      else printLines(io.stdout, lines);
+      if (lines !== null && answered.aside) printLines(io.stderr, [answered.aside]);
+      for (const { message } of notesOf(answered)) warn(io, message, "note");
     }),
   );
 }

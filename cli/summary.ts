@@ -1,3 +1,4 @@
+import { diagnosisOf } from "../lib/findings/diagnose";
 import { shellWord } from "../lib/model/format";
 import { shortId } from "../lib/model/run";
 import type { RunId } from "../lib/model/units";
@@ -5,6 +6,7 @@ import { statsOf } from "../lib/query/stats";
 import type { Database } from "../lib/store/database";
 import { defaultDatabasePath } from "./database";
 import { type Io, printLines } from "./io";
+import { findingHeading } from "./terminal/findings";
 import { runHeading } from "./terminal/runs";
 import { screenOf, warn } from "./terminal/screen";
 import { filledColumns, statsColumns } from "./terminal/stats-table";
@@ -12,6 +14,7 @@ import { renderTable } from "./terminal/table";
 import { printable } from "./terminal/text";
 
 const HOTTEST_SHOWN = 5;
+const FINDINGS_SHOWN = 2;
 
 /** Tells on stderr what a new run holds and what to try next. */
 export function printRunSummary(io: Io, database: Database, id: RunId): void {
@@ -30,9 +33,16 @@ export function printRunSummary(io: Io, database: Database, id: RunId): void {
     ...table.filter(Boolean).map((line) => `  ${line}`),
   ]);
   for (const { message } of stats.warnings) warn(io, message, "note");
+  const { findings } = diagnosisOf(stored);
+  for (const [index, finding] of findings.slice(0, FINDINGS_SHOWN).entries())
+    printLines(io.stderr, findingHeading(finding, index + 1, stats.run, screen));
 
   const where = database.file === defaultDatabasePath(io) ? "" : ` --database ${shellWord(database.file)}`;
   const others = stored.threads().some((thread) => thread.traceEvents > 0) ? "flame, replay" : "flame";
-  const next = screen.colors.cyan(printable(`smiley stats ${shortId(id)}${where}`));
-  printLines(io.stderr, [`Next: ${next}  ${screen.colors.dim(`(or: ${others})`)}`]);
+  const next = screen.colors.cyan(
+    printable(`smiley ${findings.length > 0 ? "diagnose" : "stats"} ${shortId(id)}${where}`),
+  );
+  printLines(io.stderr, [
+    `Next: ${next}  ${screen.colors.dim(`(or: ${findings.length > 0 ? "stats, " : ""}${others})`)}`,
+  ]);
 }

@@ -8,7 +8,8 @@ import { formatBytes } from "../../lib/model/format";
 import { shortId } from "../../lib/model/run";
 import { withDatabase } from "../database";
 import { type Io, printLines } from "../io";
-import { RUN_HELP, withExamples, withSelectionOptions } from "../options";
+import { withExamples, withSelectionOptions } from "../options";
+import { withRunChoice } from "../query";
 import { sayWhatItHolds } from "../sharing";
 import { warn } from "../terminal/screen";
 import { printable, printableLines } from "../terminal/text";
@@ -37,9 +38,8 @@ function escaping(terminal: NodeJS.WritableStream): Writable {
 }
 
 export function define(command: Command, io: Io): void {
-  command
+  withRunChoice(command)
     .description(DESCRIPTION)
-    .argument("[run]", RUN_HELP, "last")
     .option("-o, --output <file>", "the file, gzipped if it ends in .gz (default: standard output)")
     .addOption(
       new Option("--format <format>", "instead of the one that the extension names").choices(EXPORT_FORMATS),

@@ -3,6 +3,7 @@ import { Command, type OptionValues } from "commander";
 import type { PluginCommand, PluginHost } from "../../lib/api/plugin";
 import { distFile } from "../../lib/host/installation";
 import { SmileyError, messageOf } from "../../lib/model/errors";
+import { isReserved } from "../catalog";
 import { databasePath } from "../database";
 import type { Io } from "../io";
 import { withExamples } from "../options";
@@ -60,11 +61,9 @@ async function commandsOf(plugin: string, file: string, program: Command, io: Io
       const { name, run } = definition;
       if (typeof name !== "string" || !/^[a-z][a-z\d:-]*$/.test(name) || typeof run !== "function")
         throw new Error("a command needs a lower-case name and a run function.");
-      const taken = [...program.commands, ...commands].flatMap((command) => [
-        command.name(),
-        ...command.aliases(),
-      ]);
-      if (name === "help" || taken.includes(name)) throw new Error(`there is a command "${name}" already.`);
+      const added = [...program.commands.filter((each) => each.helpGroup() === "Plug-ins:"), ...commands];
+      if (isReserved(name) || added.some((each) => each.name() === name))
+        throw new Error(`there is a command "${name}" already.`);
       commands.push(buildCommand(plugin, definition, program, io));
     },
   };

@@ -10,6 +10,8 @@ export interface Screen {
   /** In cells. Infinite for a pipe or file, where nothing should be cut. */
   width: number;
   isTerminal: boolean;
+  /** The lines are for `toMarkdown`. */
+  markdown?: boolean;
 }
 
 export function screenOf(io: Io, stream: "stdout" | "stderr"): Screen {

@@ -1,3 +1,4 @@
+import { markdownTable } from "./markdown";
 import type { Screen } from "./screen";
 import { printable, truncate, widthOf } from "./text";
 
@@ -31,6 +32,11 @@ const LEAST_WIDTH = 8;
 
 /** A header and one line per row, fitted to the screen's width. */
 export function renderTable<Row>(columns: Column<Row>[], rows: readonly Row[], screen: Screen): string[] {
+  if (screen.markdown)
+    return markdownTable(
+      columns,
+      rows.map((row) => columns.map((column) => column.text(row))),
+    );
   const measured = columns.map((column) => {
     const cells = rows.map((row) => printable(column.text(row)));
     const width = cells.reduce((widest, cell) => Math.max(widest, widthOf(cell)), widthOf(column.title));

@@ -24,12 +24,11 @@ function periodGap(before: StoredRun, { run }: StoredRun): Microseconds | null {
 
 /**
  * The records of one run that is all of `runs`, oldest first. Periods keep their distance, and separate runs
- * follow each other without a pause. Threads with one id become one.
+ * follow each other without a pause. Their threads stay apart, as `main` and `main.2`, since steps and
+ * waits are numbered within a process.
  */
 export function* summedRecords(runs: StoredRun[]): Generator<RunRecord> {
   const gaps = runs.map((each, index) => (index === 0 ? 0 : periodGap(runs[index - 1], each)));
-  // Steps are numbered within a process.
-  const trace = !gaps.includes(null);
   const newest = runs.at(-1)!.run;
   const captured = capturesOf(newest).filter((name) =>
     runs.every(({ run }) => capturesOf(run).includes(name)),
@@ -42,28 +41,37 @@ export function* summedRecords(runs: StoredRun[]): Generator<RunRecord> {
   const numbers = new Map<string, number>();
   const reached = new Map<ThreadId, Microseconds>();
   let offset = 0;
+  let recording = 1;
   for (const [index, stored] of runs.entries()) {
     offset += Math.round(gaps[index] ?? lengthOf(runs[index - 1]));
+    if (gaps[index] === null) recording++;
     // Starts are known to a millisecond, and a thread's samples must stay in order.
     const sampled = stored.threads().filter(({ samples }) => samples > 0);
     for (const thread of sampled) offset = Math.max(offset, (reached.get(thread.id) ?? 0) - thread.start);
     for (const thread of sampled) reached.set(thread.id, offset + thread.end);
 
-    for (const record of recordsOf(stored, { trace })) {
+    for (const each of recordsOf(stored)) {
+      const record = recording === 1 ? each : withThreadSuffix(each, `.${recording}`);
       if (record.kind === "start" || record.kind === "end") continue;
       const series = numberOf(record)?.series ?? "";
       numbers.set(series, (numbers.get(series) ?? -1) + 1);
       yield shiftRecord("seq" in record ? { ...record, seq: numbers.get(series)! } : record, -offset);
     }
   }
-  for (const note of notesOn(runs, trace)) yield { kind: "note", note };
+  for (const note of notesOn(runs, !gaps.includes(null))) yield { kind: "note", note };
   const { status, exitCode, signal, error } = newest;
   const durationMs = toMilliseconds(offset + lengthOf(runs.at(-1)!));
   if (status !== "running") yield { kind: "end", outcome: { status, durationMs, exitCode, signal, error } };
 }
 
+function withThreadSuffix(record: RunRecord, suffix: string): RunRecord {
+  if (record.kind === "thread")
+    return { ...record, thread: { ...record.thread, id: record.thread.id + suffix } };
+  return "thread" in record ? { ...record, thread: record.thread + suffix } : record;
+}
+
 function* notesOn(runs: StoredRun[], arePeriods: boolean): Generator<RunNote> {
-  const how = arePeriods ? "periods" : "runs, laid end to end, without their traces";
+  const how = arePeriods ? "periods" : "runs, laid end to end";
   yield { code: "summed", message: `This is the sum of ${runs.length} ${how}.` };
   const cut = runs
     .slice(0, -1)

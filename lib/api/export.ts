@@ -16,6 +16,7 @@ import { SmileyError } from "../model/errors";
 import { MEASURES, MEASURE_NAMES, type MeasureName, type Unit } from "../model/measure";
 import type { StoredRun } from "../model/stored-run";
 import { type RunId, toMilliseconds } from "../model/units";
+import { labelNotes, openRun } from "../query/open-run";
 import { type Selection, selectedRange, selectedSamples, selectedThreads } from "../query/selection";
 import { statsOf } from "../query/stats";
 import { Database } from "../store/database";
@@ -51,6 +52,8 @@ export const EXPORT_FORMATS = Object.keys(FORMATS) as ExportFormat[];
 export interface ExportOptions extends Selection, CopyOptions {
   /** Default: by the file's extension. */
   format?: ExportFormat;
+  /** Add up all the runs with this label. Not for `db`. */
+  all?: boolean;
   /** Default: the run's first that the format can hold. */
   measure?: MeasureName;
 }
@@ -84,7 +87,11 @@ export async function exportRun(
       "usage",
     );
 
-  const stored = measured(forSharing(database.open(reference)), format, options.measure);
+  const choice = { run: reference, all: options.all };
+  const opened = database.snapshot(() => openRun(database, choice));
+  if (format === "db" && !database.has(opened.run.id))
+    throw new SmileyError("A db export is one stored run. Leave out --all.", "usage");
+  const stored = measured(forSharing(opened.recorded ?? opened), format, options.measure);
   const plain = FORMATS[format].write(stored, options, database);
   const content =
     format === "pprof" || name.endsWith(".gz")
@@ -95,7 +102,14 @@ export async function exportRun(
     // As private as the database that the source and values came from.
     await writeOutput(resolve(output), content, format === "db" ? 0o600 : undefined);
   } else await pipeline(content, output, { end: false });
-  return { id: stored.run.id, format, warnings: warningsOn(format, stored, options) };
+  return {
+    id: stored.run.id,
+    format,
+    warnings: [
+      ...labelNotes(database, choice).map(({ message }) => message),
+      ...warningsOn(format, stored, options),
+    ],
+  };
 }
 
 function measured(recorded: StoredRun, format: ExportFormat, wanted: MeasureName | undefined): StoredRun {

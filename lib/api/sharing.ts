@@ -7,16 +7,8 @@ import type { StoredRun } from "../model/stored-run";
 export function forSharing(stored: StoredRun): StoredRun {
   const masking = new Masking();
   const scrub = (text: string): string => masking.scrub(text).text;
-  const { error } = stored.run;
-  // First, since the error may repeat one of its secrets.
-  const command = maskedCommand(stored.run.command, masking);
-  const run: Run = {
-    ...stored.run,
-    command,
-    error: error && { ...error, message: scrub(error.message), stack: error.stack && scrub(error.stack) },
-  };
   const own: Partial<StoredRun> = {
-    run,
+    run: maskedRun(stored.run, masking),
     recorded: stored.recorded && forSharing(stored.recorded),
     notes: () => stored.notes().map((note) => ({ ...note, message: scrub(note.message) })),
   };
@@ -27,6 +19,18 @@ export function forSharing(stored: StoredRun): StoredRun {
       return typeof value === "function" ? value.bind(stored) : value;
     },
   });
+}
+
+export function maskedRun(run: Run, masking = new Masking()): Run {
+  const scrub = (text: string): string => masking.scrub(text).text;
+  const { error } = run;
+  // First, since the error may repeat one of its secrets.
+  const command = maskedCommand(run.command, masking);
+  return {
+    ...run,
+    command,
+    error: error && { ...error, message: scrub(error.message), stack: error.stack && scrub(error.stack) },
+  };
 }
 
 function maskedCommand(command: string[], masking: Masking): string[] {

@@ -15,7 +15,7 @@ export interface Param<Value = unknown> {
   parse(text: string): Value;
   /** What a bare number means in a URL. */
   unit?: string;
-  json: { type: string; enum?: readonly string[]; minimum?: number };
+  json: { type: string; enum?: readonly string[]; minimum?: number; items?: object };
   required?: boolean;
   /** Parameters that cannot be given with this one. */
   excludes?: string[];

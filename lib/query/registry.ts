@@ -1,3 +1,5 @@
+import { diagnose } from "../findings/diagnose";
+import { examples, source } from "./queries/code";
 import { compare } from "./queries/compare";
 import { history } from "./queries/history";
 import { replay } from "./queries/replay";
@@ -6,12 +8,15 @@ import { callees, callers, lines, stats } from "./queries/stats";
 
 /** Each is a method of the library's database, `GET api/runs/RUN/NAME`, a view for pages and a tool for agents. */
 export const RUN_QUERIES = {
+  diagnose,
   show,
   threads,
   stats,
   callers,
   callees,
   lines,
+  source,
+  examples,
   replay,
 };
 

@@ -10,6 +10,7 @@ const WANTED: Record<Capture, (options: Options) => boolean> = {
   counts: ({ mode }) => holds({ mode }, "counts"),
   waits: ({ mode }) => holds({ mode }, "counts"),
   trace: ({ mode }) => holds({ mode }, "trace"),
+  secrets: ({ mode, redact }) => redact === false && holds({ mode }, "trace"),
   "every-step": ({ mode }) => holds({ mode }, "every-step"),
   turns: () => true,
 };

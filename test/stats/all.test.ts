@@ -31,7 +31,13 @@ test("--all adds up a rotated service's periods, to the call", async () => {
   );
   expect(calls.length).toBeGreaterThan(0);
 
-  for (const command of [["stats"], ["threads"], ["flame", "-o", "a.svg"], ["report", "-o", "a.html"]]) {
+  for (const command of [
+    ["stats"],
+    ["threads"],
+    ["export", "-o", "a.folded"],
+    ["flame", "-o", "a.svg"],
+    ["report", "-o", "a.html"],
+  ]) {
     expect((await app.smiley(...command, "api")).stderr).toContain("only the newest");
     const all = await app.smiley(...command, "api", "--all");
     expect([all.status, all.stderr.includes("only the newest")], all.stderr).toEqual([0, false]);
@@ -45,6 +51,7 @@ test("separate runs follow each other, and a run without a label has nothing to 
     { stacks: "main 1" },
   ]);
   expect(named(await app.json("stats", "job", "--all"), "parse")).toMatchObject({ calls: 7, selfMs: 130 });
+  expect((await app.json("threads", "job", "--all")).map(({ id }) => id)).toEqual(["main", "main.2"]);
   const late = await app.json("stats", "job", "--all", "--since", "100ms");
   expect([named(late, "parse").selfMs, late.run.durationMs]).toEqual([30, 150]);
   expect(await app.smiley("stats", "--all")).toMatchObject({

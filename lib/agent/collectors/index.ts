@@ -20,6 +20,7 @@ const COLLECTORS: Record<Capture, Make | null> = {
   waits: (context) => new (require("./waits") as typeof import("./waits")).Waits(context),
   trace: null,
   "every-step": null,
+  secrets: null,
   turns: (context) => new Turns(context),
 };
 

@@ -13,9 +13,10 @@ import type { Transfer } from "../remote/patience";
 import type { Pyroscope, Upload } from "../remote/pyroscope";
 import type { Database } from "../store/database";
 
-/** A server with the default limits refuses a profile with more stacks, or more bytes before compression. */
+/** A server with the default limits refuses a profile with more stacks. */
 const MAX_STACKS = 16_000;
-const MAX_BYTES = 4 * 2 ** 20;
+/** Its rate limiter never lets more than a burst of 2 MiB through, counted before compression and with the labels. */
+const MAX_BYTES = 2 * 2 ** 20 - 2 ** 16;
 const FIRST_DELAY: Milliseconds = 500;
 const LONGEST_DELAY: Milliseconds = 60_000;
 const RECORDED: readonly MeasureName[] = ["busy", ...READ_MEASURES];

@@ -11,6 +11,10 @@ const MAX_REASON_LENGTH = 300;
 /** The server's parser of `service{name=value,…}` has no escapes. */
 const BREAKS_VALUE = /[,{}\p{Cc}]/gu;
 
+/** Whatever fails behind the handler is answered with 422, so only the text tells a refusal from an outage. */
+const PROFILE_AT_FAULT =
+  /parsing IngestInput|invalid_argument|unauthenticated|permission_denied|ingestion window/;
+
 export interface PyroscopeOptions {
   url: string;
   service?: string;
@@ -133,7 +137,8 @@ export class Pyroscope {
   private failureOf({ status, headers }: Response, text: string): UploadFailure {
     const said = this.withoutSecrets(text).replace(/\s+/g, " ").trim().slice(0, MAX_REASON_LENGTH);
     const reason = `it answered ${status}${said && ` (${said})`}${adviceFor(status, said)}`;
-    if (status < 500 && status !== 408 && status !== 429) return { reason };
+    const isOutage = status === 422 && !PROFILE_AT_FAULT.test(text);
+    if (status < 500 && status !== 408 && status !== 429 && !isOutage) return { reason };
     return { reason, retryAfter: Number(headers.get("Retry-After")) * 1000 || 0 };
   }
 

@@ -48,7 +48,7 @@ export function contentOf(head: Buffer): Content {
   if (JSON_START.test(text) || text.trim() === "") return "json";
   if (ARCHIVE.test(text))
     throw new SmileyError("It is an archive, or compressed with something other than gzip. Unpack it first.");
-  if (BINARY.test(text) && startsLikePprof(head)) return "pprof";
+  if (BINARY.test(text) && startsLikePprof(head, head.length < HEAD_BYTES)) return "pprof";
   // Lines that start with # are comments, unless there are no others: so are the names of private methods.
   const lines = text.split(/[\r\n]/).filter((line) => line.trim() !== "");
   const firstLine = lines.find((line) => !line.startsWith("#")) ?? lines[0];

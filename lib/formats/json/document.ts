@@ -61,7 +61,14 @@ class JsonDocument {
     const { exported } = this;
     const threads = this.trace.threads().map(({ raw, ...facts }) => ({ ...facts, parts: [cpuPart(raw)] }));
     if (threads.length > 0)
-      return { format: "chrome-trace", frames, threads, timeOrdered: true, sourceMaps: this.sourceMaps };
+      return {
+        format: "chrome-trace",
+        frames,
+        threads,
+        timeOrdered: true,
+        sourceMaps: this.sourceMaps,
+        notes: this.trace.notes,
+      };
     if (this.keys.has("stackFrames") && this.piece.count("samples") > 0)
       throw new SmileyError(
         "It is a trace with samples of another engine than V8, such as Hermes. Open it in speedscope, and import what that exports.",

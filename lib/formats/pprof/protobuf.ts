@@ -5,6 +5,11 @@ const FIXED_64 = 1;
 const DELIMITED = 2;
 const FIXED_32 = 5;
 const LAST_PROFILE_FIELD = 15;
+const SAMPLE_FIELD = 2;
+const STRING_FIELD = 6;
+
+/** A uint64, which may be an address or a hash. It is a `bigint` only beyond 2^53, so equal ids are equal keys. */
+export type Id = number | bigint;
 
 /**
  * Walks the fields of one protobuf message. pprof-format's decoder does not check lengths, so it takes a
@@ -34,10 +39,21 @@ export class Message {
     return this.varint();
   }
 
+  id(): Id {
+    this.expect(VARINT);
+    return this.unsigned();
+  }
+
   /** Appends to a repeated field, packed or not. */
   numbers(list: number[]): void {
     if (this.wireType === VARINT) return checkDepth(list.push(this.varint()));
     for (const packed = this.message(); packed.position < packed.end;) checkDepth(list.push(packed.varint()));
+  }
+
+  ids(list: Id[]): void {
+    if (this.wireType === VARINT) return checkDepth(list.push(this.unsigned()));
+    for (const packed = this.message(); packed.position < packed.end;)
+      checkDepth(list.push(packed.unsigned()));
   }
 
   message(): Message {
@@ -68,6 +84,17 @@ export class Message {
     return values;
   }
 
+  /** The same for a message whose first field is an id. */
+  idAndScalars(count: number): [Id, ...number[]] {
+    const values: [Id, ...number[]] = [0, ...Array.from({ length: count }, () => 0)];
+    for (let field = this.nextField(); field !== 0; field = this.nextField()) {
+      if (field === 1) values[0] = this.id();
+      else if (field <= count + 1) values[field - 1] = this.number();
+      else this.skip();
+    }
+    return values;
+  }
+
   private expect(wireType: number): void {
     if (this.wireType !== wireType) throw damaged("a protobuf field has the wrong type");
   }
@@ -83,31 +110,38 @@ export class Message {
     for (let read = 0, scale = 1; read < 10; read++, scale *= 128) {
       const byte = this.buffer[this.advance(1)];
       value += (byte & 0x7f) * scale;
-      if (byte < 0x80) return read === 9 ? this.negative() : value;
+      if (byte < 0x80) return read === 9 ? Number(BigInt.asIntN(64, this.justRead(10))) : value;
     }
     throw damaged("a protobuf number is too long");
   }
 
-  /** Only negative numbers take ten bytes, and those have just been read. */
-  private negative(): number {
+  private unsigned(): Id {
+    const start = this.position;
+    const value = this.varint();
+    return value >= 0 && value <= Number.MAX_SAFE_INTEGER ? value : this.justRead(this.position - start);
+  }
+
+  private justRead(bytes: number): bigint {
     let value = 0n;
-    for (let back = 1; back <= 10; back++)
+    for (let back = 1; back <= bytes; back++)
       value = (value << 7n) | BigInt(this.buffer[this.position - back] & 0x7f);
-    return Number(BigInt.asIntN(64, value));
+    return BigInt.asUintN(64, value);
   }
 }
 
 /** Protobuf has no signature, so this asks whether the first fields could be a profile's. */
-export function startsLikePprof(head: Buffer): boolean {
+export function startsLikePprof(head: Buffer, isWhole: boolean): boolean {
   const message = new Message(head);
   let fields = 0;
+  let field = 0;
   try {
-    for (let field = message.nextField(); field !== 0 && fields < 8; field = message.nextField(), fields++) {
+    for (field = message.nextField(); field !== 0 && fields < 8; field = message.nextField(), fields++) {
       if (field > LAST_PROFILE_FIELD) return false;
       message.skip();
     }
   } catch {
-    // The head may end within a field.
+    // The head may end within a field, and one deep stack or long name can fill all of it.
+    if (!isWhole && (field === SAMPLE_FIELD || (field === STRING_FIELD && fields > 0))) return true;
   }
   return fields >= 3;
 }

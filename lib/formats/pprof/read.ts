@@ -5,12 +5,13 @@ import type { Microseconds } from "../../model/units";
 import { FrameTable, validPosition } from "../frame-table";
 import type { ImportedPart, ImportedProfile } from "../imported";
 import type { ByteSource } from "../input/open";
-import { LIMITS, damaged, notAProfile, tooLarge, tooMany } from "../limits";
+import { LIMITS, checkDepth, damaged, notAProfile, tooLarge, tooMany } from "../limits";
 import { StackList, assumedInterval, samplesBehind } from "../stack-list";
 import { plainName } from "../stack-sums";
 import { MICROSECONDS_IN } from "../time-units";
-import { Message } from "./protobuf";
-import { FIELD, type PprofTables, THREAD_LABEL, readTables } from "./tables";
+import { droppedNames } from "./dropped-frames";
+import { type Id, Message } from "./protobuf";
+import { FIELD, type PprofTables, THREAD_LABEL, type ValueType, readTables } from "./tables";
 
 /** What Google's and Datadog's profilers for Node call V8's own rows. */
 const V8_NAMES = new Map([
@@ -21,11 +22,16 @@ const V8_NAMES = new Map([
 /** What Google's and Datadog's profilers for Node call live bytes. */
 const NODE_HEAP_TYPE = "space";
 
+/** Time in which a thread waited, as in Go's mutex and block profiles. */
+const WAITING = /(?<![a-z])(?:delay|contention|mutex|block|lock|wait|sleep|off.?cpu)/i;
+
 interface Place {
   /** Outermost first. */
   frames: number[];
   /** The running line, where that is not simply where the function starts. */
   line: number;
+  /** How many of `frames` come before one that is dropped. */
+  kept: number;
 }
 
 /** How one measure comes out of a sample's values. */
@@ -43,7 +49,8 @@ export function readPprof(source: ByteSource, intervalUs: Microseconds): Importe
   const tables = readTables(filled);
   const scales = scalesOf(tables, intervalUs);
   const table = new FrameTable();
-  const places = placesOf(tables, table);
+  const dropped = droppedNames(tables);
+  const places = placesOf(tables, table, dropped.names);
   const lists = new Map<string, StackList[]>();
   const newLists = (): StackList[] => scales.map(() => new StackList());
 
@@ -56,19 +63,11 @@ export function readPprof(source: ByteSource, intervalUs: Microseconds): Importe
     const { locations, values, thread } = readSample(profile.message(), tables);
     const ofThread = lists.get(thread) ?? newLists();
     if (lists.set(thread, ofThread).size > LIMITS.threads) throw tooMany("threads", LIMITS.threads);
+    const { frames, line } = stackOf(locations, places);
     for (const [index, stacks] of ofThread.entries()) {
       let node = NO_PARENT;
-      for (let depth = locations.length - 1; depth >= 0; depth--) {
-        const place = places.get(locations[depth]);
-        if (place === undefined) throw damaged("a sample names a location that it does not hold");
-        for (const frame of place.frames) node = stacks.child(node, frame);
-      }
-      stacks.add(
-        node,
-        scales[index].weight(values),
-        scales[index].count(values),
-        places.get(locations[0])?.line,
-      );
+      for (const frame of frames) node = stacks.child(node, frame);
+      stacks.add(node, scales[index].weight(values), scales[index].count(values), line);
     }
   }
   if (lists.size === 0) lists.set("", newLists());
@@ -77,21 +76,39 @@ export function readPprof(source: ByteSource, intervalUs: Microseconds): Importe
     name: label || undefined,
     parts: ofThread.map((stacks, index) => stacks.part(table.frames, scales[index].measure)),
   }));
-  const notes = scales.flatMap((scale) => scale.notes);
+  const notes = [...scales.flatMap((scale) => scale.notes), ...dropped.notes];
   return { format: "pprof", frames: table.frames, threads, timeOrdered: false, notes };
+}
+
+/** Outermost first. Frames are dropped only below one that is not, or whole stacks would go. */
+function stackOf(locations: Id[], places: Map<Id, Place>): { frames: number[]; line: number } {
+  const stack = { frames: [] as number[], line: 0 };
+  let mayDrop = false;
+  for (let depth = locations.length - 1; depth >= 0; depth--) {
+    const place = places.get(locations[depth]);
+    if (place === undefined) throw damaged("a sample names a location that it does not hold");
+    const { frames, kept, line } = place;
+    const length = kept > 0 || mayDrop ? kept : frames.length;
+    for (let index = 0; index < length; index++) checkDepth(stack.frames.push(frames[index]));
+    if (length > 0) stack.line = length === frames.length ? line : 0;
+    if (kept === frames.length) mayDrop = true;
+    else if (mayDrop) break;
+  }
+  return stack;
 }
 
 function readSample(
   message: Message,
   tables: PprofTables,
-): { locations: number[]; values: number[]; thread: string } {
-  const sample = { locations: [] as number[], values: [] as number[], thread: "" };
+): { locations: Id[]; values: number[]; thread: string } {
+  const sample = { locations: [] as Id[], values: [] as number[], thread: "" };
   for (let field = message.nextField(); field !== 0; field = message.nextField()) {
-    if (field === 1) message.numbers(sample.locations);
+    if (field === 1) message.ids(sample.locations);
     else if (field === 2) message.numbers(sample.values);
     else if (field === 3) {
-      const [key, value] = message.message().scalars(2).map(tables.text);
-      if (key === THREAD_LABEL) sample.thread = value;
+      const [key, text, number, unit] = message.message().scalars(4);
+      if (tables.text(key) !== THREAD_LABEL) continue;
+      sample.thread = tables.text(text) || (number !== 0 || unit !== 0 ? String(number) : "");
     } else message.skip();
   }
   if (sample.values.length !== tables.sampleTypes.length)
@@ -112,22 +129,28 @@ function scalesOf(tables: PprofTables, intervalUs: Microseconds): Scale[] {
       ? []
       : [{ measure, weight, count: (values) => samplesBehind(weight(values), periodBytes), notes: [] }];
   });
-  if (scales.length > 0 && !sampleTypes.some(({ unit }) => MICROSECONDS_IN.has(unit))) return scales;
+  if (scales.length > 0 && !sampleTypes.some(isRunningTime)) return scales;
   return [timeScaleOf(tables, intervalUs), ...scales];
+}
+
+function isRunningTime({ type, unit }: ValueType): boolean {
+  return MICROSECONDS_IN.has(unit) && !WAITING.test(type);
 }
 
 /** Finds the values that are time and samples, and derives either from the other where it is missing. */
 function timeScaleOf({ sampleTypes, defaultType, period }: PprofTables, intervalUs: Microseconds): Scale {
-  const timed = sampleTypes.filter(({ unit }) => MICROSECONDS_IN.has(unit));
-  const time =
-    timed.find(({ type }) => type === defaultType) ??
-    timed.find(({ type }) => type === "wall") ??
-    timed.at(-1);
+  const timed = sampleTypes.filter(isRunningTime);
+  const time = timed.find(({ type }) => type === defaultType) ?? timed.at(-1);
   const counted = sampleTypes.findIndex(({ type, unit }) => /^samples?$/.test(type) || unit === "samples");
   const periodUs = Math.max(period.value, 0) * (MICROSECONDS_IN.get(period.unit) ?? 0);
   if (time === undefined) {
     const types = sampleTypes.slice(0, 4).map(({ type }) => type.slice(0, 30));
-    if (counted === -1) throw notAProfile(`a pprof profile of ${types.join(", ")}`);
+    // Samples that were taken by the byte, or of waits, are no measure of time.
+    const other = [...sampleTypes, period].find(
+      ({ type, unit }) => WAITING.test(type) || /bytes?$/.test(unit),
+    );
+    if (other === period) types.push(period.type.slice(0, 30));
+    if (counted === -1 || other) throw notAProfile(`a pprof profile of ${types.join(", ")}`);
     return {
       measure: "busy",
       weight: (values) => values[counted] * (periodUs || intervalUs),
@@ -150,13 +173,17 @@ function timeScaleOf({ sampleTypes, defaultType, period }: PprofTables, interval
  * Go writes where a function starts and which line was running. Profilers for Node write only a location's line,
  * which is then the start; the first line seen stands in for it.
  */
-function placesOf({ functions, locations }: PprofTables, table: FrameTable): Map<number, Place> {
-  const starts = new Map<number, { line: number; column: number }>();
+function placesOf(
+  { functions, locations }: PprofTables,
+  table: FrameTable,
+  dropped: Set<string>,
+): Map<Id, Place> {
+  const starts = new Map<Id, { line: number; column: number }>();
   for (const { lines } of locations.values())
     for (const seen of lines)
       if (seen.line > 0 && seen.line < (starts.get(seen.fn)?.line ?? Infinity)) starts.set(seen.fn, seen);
 
-  const frameOf = (id: number): number => {
+  const frameOf = (id: Id): number => {
     const fn = functions.get(id);
     if (fn === undefined) throw damaged("a location names a function that it does not hold");
     const first = starts.get(id);
@@ -165,7 +192,7 @@ function placesOf({ functions, locations }: PprofTables, table: FrameTable): Map
     const name = (fn.file === "" ? V8_NAMES.get(fn.name) : undefined) ?? plainName(fn.name);
     return table.indexOf({ name, url: fn.file, line, column });
   };
-  const places = new Map<number, Place>();
+  const places = new Map<Id, Place>();
   let sampledLines = false;
   for (const [id, { address, lines }] of locations) {
     const frames = lines.map(({ fn }) => frameOf(fn)).toReversed();
@@ -173,7 +200,8 @@ function placesOf({ functions, locations }: PprofTables, table: FrameTable): Map
     if (frames.length === 0)
       frames.push(table.indexOf({ name: `0x${address.toString(16)}`, url: "", line: null, column: null }));
     else sampledLines ||= line > 0 && line !== table.frames[frames[frames.length - 1]].line;
-    places.set(id, { frames, line });
+    const cut = lines.toReversed().findIndex(({ fn }) => dropped.has(functions.get(fn)!.name));
+    places.set(id, { frames, line, kept: cut < 0 ? frames.length : cut });
   }
   if (!sampledLines) for (const place of places.values()) place.line = 0;
   return places;

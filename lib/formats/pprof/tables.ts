@@ -1,5 +1,5 @@
 import { LIMITS, damaged, tooMany } from "../limits";
-import { Message } from "./protobuf";
+import { type Id, Message } from "./protobuf";
 
 /** The field numbers of `Profile` in profile.proto. */
 export const FIELD = {
@@ -8,6 +8,8 @@ export const FIELD = {
   location: 4,
   function: 5,
   string: 6,
+  dropFrames: 7,
+  keepFrames: 8,
   periodType: 11,
   period: 12,
   defaultSampleType: 14,
@@ -30,9 +32,9 @@ export interface PprofFunction {
 }
 
 export interface PprofLocation {
-  address: number;
+  address: Id;
   /** Innermost first: several where calls were inlined. */
-  lines: { fn: number; line: number; column: number }[];
+  lines: { fn: Id; line: number; column: number }[];
 }
 
 /** All of a pprof profile but its samples, with its strings filled in. */
@@ -40,9 +42,12 @@ export interface PprofTables {
   text(index: number): string;
   sampleTypes: ValueType[];
   defaultType: string;
+  /** Patterns of function names. */
+  dropFrames: string;
+  keepFrames: string;
   period: ValueType & { value: number };
-  functions: Map<number, PprofFunction>;
-  locations: Map<number, PprofLocation>;
+  functions: Map<Id, PprofFunction>;
+  locations: Map<Id, PprofLocation>;
 }
 
 export function readTables(buffer: Buffer): PprofTables {
@@ -56,6 +61,8 @@ export function readTables(buffer: Buffer): PprofTables {
     text,
     sampleTypes: [],
     defaultType: "",
+    dropFrames: "",
+    keepFrames: "",
     period,
     functions: new Map(),
     locations: new Map(),
@@ -66,9 +73,11 @@ export function readTables(buffer: Buffer): PprofTables {
     else if (field === FIELD.periodType) Object.assign(period, valueType(profile.message()));
     else if (field === FIELD.period) period.value = profile.number();
     else if (field === FIELD.defaultSampleType) tables.defaultType = text(profile.number());
+    else if (field === FIELD.dropFrames) tables.dropFrames = text(profile.number());
+    else if (field === FIELD.keepFrames) tables.keepFrames = text(profile.number());
     else if (field === FIELD.location) tables.locations.set(...readLocation(profile.message()));
     else if (field === FIELD.function) {
-      const [id, name, systemName, file, startLine] = profile.message().scalars(5);
+      const [id, name, systemName, file, startLine] = profile.message().idAndScalars(4);
       tables.functions.set(id, { name: text(name) || text(systemName), file: text(file), startLine });
     } else profile.skip();
     if (tables.functions.size > LIMITS.functions) throw tooMany("functions", LIMITS.functions);
@@ -92,14 +101,14 @@ function readStrings(buffer: Buffer): (index: number) => string {
   };
 }
 
-function readLocation(message: Message): [id: number, PprofLocation] {
+function readLocation(message: Message): [id: Id, PprofLocation] {
   const location: PprofLocation = { address: 0, lines: [] };
-  let id = 0;
+  let id: Id = 0;
   for (let field = message.nextField(); field !== 0; field = message.nextField()) {
-    if (field === 1) id = message.number();
-    else if (field === 3) location.address = message.number();
+    if (field === 1) id = message.id();
+    else if (field === 3) location.address = message.id();
     else if (field === 4) {
-      const [fn, line, column] = message.message().scalars(3);
+      const [fn, line, column] = message.message().idAndScalars(2);
       if (location.lines.push({ fn, line, column }) > LIMITS.nesting)
         throw tooMany("calls inlined in one place", LIMITS.nesting);
     } else message.skip();

@@ -1,3 +1,5 @@
+import { plural } from "../../model/format";
+import type { RunNote } from "../../model/run";
 import type { ThreadFacts } from "../imported";
 import type { JsonReader } from "../json/reader";
 import { LIMITS, tooMany } from "../limits";
@@ -7,13 +9,25 @@ import type { RawProfile } from "./raw-profile";
 
 type TracedThread = ThreadFacts & { raw: RawProfile };
 
+interface Candidate {
+  thread: TracedThread;
+  /** The same for all profiles of one thread. Null where the trace does not say which that is. */
+  owner: string | null;
+  source: string;
+}
+
+/** Of the profiles of one thread, DevTools shows the first from the best of these (SamplesHandler.ts), else the first. */
+const SOURCES = ["Internal", "Inspector"];
+
 class TraceEvent {
   name = "";
   phase = "";
   id = "";
   pid: number | null = null;
   tid: number | null = null;
-  time = 0;
+  time: number | null = null;
+  /** Who started the profile. */
+  source = "";
   /** `args.name`, by which metadata events name a thread. */
   title = "";
   piece: Piece | null = null;
@@ -21,10 +35,21 @@ class TraceEvent {
 
 type ProfileEvent = TraceEvent & { piece: Piece };
 
+/** V8 writes a start and an end by its process's clock. Only an event's `ts` is on the clock that all threads share. */
+function startAt(time: number, opening: Piece, pieces: Piece[]): void {
+  const shift = time - (opening.startTime ?? time);
+  for (const piece of pieces) {
+    if (piece.startTime !== null) piece.startTime += shift;
+    if (piece.endTime !== null) piece.endTime += shift;
+  }
+  opening.startTime = time;
+}
+
 /** Collects the CPU profiles among the events of a Chrome trace. */
 export class TraceReader {
   /** Whether anything looked like a trace event. */
   sawEvents = false;
+  readonly notes: RunNote[] = [];
   private readonly profiles = new Map<string, ProfileEvent[]>();
   private readonly threadNames = new Map<string, string>();
   private chunks = 0;
@@ -41,34 +66,56 @@ export class TraceReader {
       this.keep(this.readEvent());
   }
 
-  /** One for each profile, the main thread first. Those without samples are left out, unless there are no others. */
+  /** One profile for each thread, the main one first. Those without samples are left out, unless there are no others. */
   threads(): TracedThread[] {
     const all = [...this.profiles.values()].map((events) => this.threadOf(events));
     const sampled = all.filter(
-      ({ raw }) => raw.samples.length > 0 || Array.from(raw.nodes.hitCount ?? []).some(Boolean),
+      ({ thread: { raw } }) => raw.samples.length > 0 || Array.from(raw.nodes.hitCount ?? []).some(Boolean),
     );
     // A trace may start with the last chunks of an earlier profile, which hold samples but no stacks.
     const rank = ({ kind, raw }: TracedThread): number =>
       raw.nodes.id.length === 0 ? 2 : kind === "worker" ? 1 : 0;
-    return (sampled.length > 0 ? sampled : all.slice(0, 1)).toSorted((a, b) => rank(a) - rank(b));
+    const kept = sampled.length > 0 ? this.oneForEachThread(sampled) : all.slice(0, 1);
+    return kept.map(({ thread }) => thread).toSorted((a, b) => rank(a) - rank(b));
   }
 
-  private threadOf(events: ProfileEvent[]): TracedThread {
-    events.sort((a, b) => a.time - b.time);
+  /** Two profilers that ran at once each saw the same time, which must not count twice. */
+  private oneForEachThread(candidates: Candidate[]): Candidate[] {
+    const rank = ({ source }: Candidate): number =>
+      SOURCES.includes(source) ? SOURCES.indexOf(source) : SOURCES.length;
+    const best = new Map<string | Candidate, Candidate>();
+    for (const candidate of candidates) {
+      const rival = best.get(candidate.owner ?? candidate);
+      if (rival === undefined || rank(candidate) < rank(rival))
+        best.set(candidate.owner ?? candidate, candidate);
+    }
+    if (best.size < candidates.length) {
+      const others = plural(candidates.length - best.size, "other was", "others were");
+      const message = `The trace holds several profiles of one thread. As in DevTools, one was kept for each thread, and ${others} left out.`;
+      this.notes.push({ code: "extra-profiles", message });
+    }
+    return [...best.values()];
+  }
+
+  private threadOf(events: ProfileEvent[]): Candidate {
+    events.sort((a, b) => (a.time ?? 0) - (b.time ?? 0));
     // Chunks are written by the profiler's own thread.
     const opening = events.find((event) => event.name !== "ProfileChunk");
     const { pid, tid, time } = opening ?? events[0];
     const pieces = events.map((event) => event.piece);
-    if (opening?.name !== "CpuProfile" && pieces.every((piece) => piece.startTime === null))
-      pieces[0].startTime = time;
+    if (opening?.name === "Profile" && time !== null) startAt(time, opening.piece, pieces);
+    else if (opening?.name !== "CpuProfile" && pieces.every((piece) => piece.startTime === null))
+      pieces[0].startTime = time ?? 0;
     const name = this.threadNames.get(`${pid} ${tid}`) ?? `thread ${tid ?? "unknown"}`;
     const kind = /worker|worklet/i.test(name) ? "worker" : "process";
-    return {
+    const thread: TracedThread = {
       name,
       kind,
       pid: Number.isSafeInteger(pid) && Number(pid) >= 0 ? pid : null,
       raw: assembleProfile(this.reader, pieces),
     };
+    const source = events.findLast((event) => event.source !== "")?.source ?? "";
+    return { thread, source, owner: opening && tid !== null ? `${pid} ${tid}` : null };
   }
 
   private keep(event: TraceEvent): void {
@@ -95,7 +142,7 @@ export class TraceReader {
       else if (key === "ph" && !this.sawEvents) event.phase = json.stringOr("");
       else if (key === "pid") event.pid = json.numberOr(null);
       else if (key === "tid") event.tid = json.numberOr(null);
-      else if (key === "ts") event.time = json.numberOr(0);
+      else if (key === "ts") event.time = json.numberOr(null);
       else if (key === "id" || key === "id2") event.id = this.readId();
       else if (key === "args") this.readArguments(event);
       else json.skip();
@@ -119,15 +166,17 @@ export class TraceReader {
     const mayHoldProfile = event.name === "" || event.name.includes("Profile");
     for (let key = json.firstKey(); key !== null; key = json.nextKey()) {
       if (key === "name") event.title = json.stringOr("");
-      else if (key === "data" && mayHoldProfile) this.readData((event.piece ??= this.reader.startPiece()));
+      else if (key === "data" && mayHoldProfile) this.readData(event);
       else json.skip();
     }
   }
 
-  private readData(piece: Piece): void {
+  private readData(event: TraceEvent): void {
     const { json, reader } = this;
+    const piece = (event.piece ??= reader.startPiece());
     for (let key = json.firstKey(); key !== null; key = json.nextKey()) {
-      if (key === "cpuProfile") {
+      if (key === "source") event.source = json.stringOr("");
+      else if (key === "cpuProfile") {
         for (let field = json.firstKey(); field !== null; field = json.nextKey())
           if (!reader.readField(piece, field)) json.skip();
       } else if (key === "nodes" || key === "head" || !reader.readField(piece, key)) json.skip();

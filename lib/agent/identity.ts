@@ -7,8 +7,9 @@ import type { ThreadInfo } from "../model/run";
 
 export type ThreadIdentity = Pick<ThreadInfo, "id" | "kind">;
 
+/** On Windows, npm.cmd runs npm-prefix.js first. */
 const LAUNCHER =
-  /[\\/](?:(?:npm|npx)-cli\.js|(?:yarn|yarnpkg|pnpm|pnpx|corepack)(?:-[\d.]+)?\.[cm]?js|corepack[\\/]dist[\\/]\w+\.js)$/;
+  /[\\/](?:(?:npm-cli|npx-cli|npm-prefix)\.js|(?:yarn|yarnpkg|pnpm|pnpx|corepack)(?:-[\d.]+)?\.[cm]?js|corepack[\\/]dist[\\/]\w+\.js)$/;
 const OWN_WORK = new Set(["install", "i", "ci", "add", "update", "pack", "publish", "audit", "ls"]);
 
 /** Whether this process is a package manager that is only here to start something else. */

@@ -60,7 +60,7 @@ test("a busy or absent server is tried again until it takes the profile, once", 
   const pushing = setUp().push(`http://127.0.0.1:${port}`);
   await pushing.printed(/ECONNREFUSED/);
   const server = await pyroscopeStandIn(port);
-  server.failures.push(503, 429);
+  server.failures.push(422, 429);
   expect((await pushing.finished).status).toBe(0);
   expect([server.state.requests, server.taken.length]).toEqual([3, 1]);
 });

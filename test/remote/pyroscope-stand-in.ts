@@ -27,10 +27,13 @@ export async function pyroscopeStandIn(port = 0) {
 
     const bytes = gunzipSync(body);
     const profile = Profile.decode(bytes);
-    if (bytes.length > 4 * 2 ** 20 || profile.sample.length > 16_000)
-      return refuse(400, "the profile exceeds a limit");
+    const failed = (cause) => `pushing IngestInput-pprof failed ${cause}`;
+    if (bytes.length > 2 * 2 ** 20)
+      return refuse(429, failed("resource_exhausted: push rate limit exceeded"));
+    if (profile.sample.length > 16_000) return refuse(422, failed("invalid_argument: too many samples"));
     const time = Number(BigInt(profile.timeNanos) / 1_000_000n);
-    if (time < Date.now() - HOUR) return refuse(400, "profile is outside of ingestion window");
+    if (time < Date.now() - HOUR)
+      return refuse(422, failed("invalid_argument: profile is outside of ingestion window"));
 
     const text = (index) => profile.stringTable.strings[Number(index)];
     const nameOf = (id) =>

@@ -1,10 +1,11 @@
-import { type ChildProcess, spawn } from "node:child_process";
+import type { ChildProcess } from "node:child_process";
 import { once } from "node:events";
 import { existsSync } from "node:fs";
 import { createRequire } from "node:module";
 import { basename, resolve } from "node:path";
 import { SPOOL_VARIABLE } from "../../spool/settings";
 import { distFile } from "../../host/installation";
+import { startProcess } from "../../host/start-process";
 import type { Exit } from "../../host/shell";
 import { SmileyError, codeOf, messageOf } from "../../model/errors";
 import { TYPESCRIPT_PATH } from "../../model/typescript-path";
@@ -25,7 +26,7 @@ export function programOf({ script, command }: RecordingOptions, cwd: string): P
     throw new SmileyError("Give one script, as in `smiley run app.js`, or a command after `--`.", "usage");
   const ownFiles = [distFile("agent.js")];
   if (script === undefined) {
-    const isNode = /^node(?:\.exe)?$/.test(basename(first));
+    const isNode = /^node(?:\.exe)?$/i.test(basename(first));
     const typescript = isNode && needsCompiler(args);
     return {
       file: first,
@@ -91,7 +92,7 @@ export async function startProgram(
   env: NodeJS.ProcessEnv,
 ): Promise<{ child: ChildProcess; exit: Promise<Exit> }> {
   try {
-    const child = spawn(file, args, {
+    const child = startProcess(file, args, {
       cwd,
       env,
       stdio: typeof stdio === "object" ? [...stdio] : [stdio, stdio, stdio],

@@ -10,7 +10,6 @@ export class Probing implements Collector {
   private readonly runtime: ProbeRuntime;
   private readonly spool: SpoolWriter;
   private seq = 0;
-  private isPaused = false;
 
   constructor(context: CollectorContext) {
     const { settings, spool } = context;
@@ -22,16 +21,12 @@ export class Probing implements Collector {
   }
 
   standBy(): void {
-    // runtime.pause
-    this.isPaused = true;
+    this.runtime.pause();
   }
 
   /** Probes are part of the code, and so count from the start. */
   start(): void {
-    if (!this.isPaused) return;
-    // runtime.resume
-    this.runtime.drainCounts();
-    this.isPaused = false;
+    this.runtime.resume();
   }
 
   retire(): void {

@@ -2,18 +2,30 @@ import type { DetailedComparison, FunctionChange } from "../../lib/analysis/comp
 import {
   verdictWord,
   formatChange,
+  gaugeSentences,
   headline,
   isChange,
   overallDetails,
 } from "../../lib/analysis/compare/wording";
-import { formatCount, formatLocation } from "../../lib/model/format";
+import { formatCount, formatLocation, plural } from "../../lib/model/format";
 import type { Measure } from "../../lib/model/measure";
-import { findings, groupText, leadingRows, pairText, shortName } from "../../lib/query/compare/presentation";
+import {
+  FINDINGS_SHOWN,
+  findingText,
+  findings,
+  findingsTitle,
+  noFindingText,
+  groupText,
+  leadingRows,
+  pairText,
+  shortName,
+} from "../../lib/query/compare/presentation";
 import { printable, truncate } from "../terminal/text";
-import { FINDINGS_SHOWN } from "./text";
+import { type Gate, gateText } from "../../lib/query/compare/gates";
 
 /** Keeps a comment well inside the size that code hosts accept. */
 const LONGEST_TEXT = 400;
+const GATE_TITLES = { failed: "Check failed", passed: "Check passed", blind: "Not checked" } as const;
 
 /** A user's text as prose: no mark-up, and nothing that a code host would turn into a link or a mention. */
 function prose(text: string): string {
@@ -35,7 +47,7 @@ function functionText(row: FunctionChange): string {
 }
 
 function tableRow(row: FunctionChange, measure: Measure): string {
-  const verdict = verdictWord(row.verdict, measure);
+  const verdict = row.shifted ? "moved" : verdictWord(row.verdict, measure);
   const cells = [
     // A table is split at bars before code spans are read. A backslash of the text must not undo the escape.
     functionText(row).replace(/(\\*)\|/g, "$1$1\\|"),
@@ -46,26 +58,51 @@ function tableRow(row: FunctionChange, measure: Measure): string {
   return `| ${cells.join(" | ")} |`;
 }
 
-export function comparisonMarkdown(comparison: DetailedComparison, limit: number): string[] {
-  const { measure, base, head, warnings, functions } = comparison;
+/** The answer first, then its cause. The long table is folded away, since few reviewers want it. */
+export function comparisonMarkdown(
+  comparison: DetailedComparison,
+  limit: number,
+  gates: Gate[] = [],
+): string[] {
+  const { measure, base, head, warnings, functions, overall, per } = comparison;
   const found = findings(comparison);
-  const rows = leadingRows(functions, limit);
+  const rows = leadingRows(comparison, limit);
+  const hidden = found.length - FINDINGS_SHOWN;
+  const failed = gates.filter(({ outcome }) => outcome === "failed");
   const blocks = [
     [`### ${headline(comparison)}`],
-    [overallDetails(comparison).join(" ")],
-    found
-      .slice(0, FINDINGS_SHOWN)
-      .map((row) => `- ${functionText(row)}: ${prose(row.explanation ?? row.verdict)}`),
+    ...(failed.length > 0 ? failed : gates).map((gate) => [
+      `**${GATE_TITLES[gate.outcome]}:** ${gateText(gate)}`,
+    ]),
+    gaugeSentences(comparison).map(
+      ({ text, verdict }) => `- ${isChange(verdict) ? `**${prose(text)}**` : prose(text)}`,
+    ),
+    found.length > 0
+      ? [`#### ${findingsTitle(comparison)}`]
+      : overall.verdict === "too-few-runs"
+        ? []
+        : [noFindingText(comparison)],
+    [
+      ...found
+        .slice(0, FINDINGS_SHOWN)
+        .map((row) => `- ${functionText(row)}: ${prose(findingText(row, measure))}`),
+      ...(hidden > 0 ? [`- and ${formatCount(hidden)} more`] : []),
+    ],
     ...warnings.map((warning) => [`> **Warning:** ${prose(warning)}`]),
+    [
+      `<details><summary>${formatCount(rows.length)} of ${plural(functions.length, "function")}, and how this was measured</summary>`,
+    ],
     [
       "| Function | Verdict | Change | Self | Total | Calls |",
       "| :-- | :-- | --: | --: | --: | --: |",
       ...rows.map((row) => tableRow(row, measure)),
     ],
     [
-      `Means per run, base → head, for ${formatCount(rows.length)} of ${formatCount(functions.length)} functions. ` +
+      `Means per ${per}, base → head. ` +
         `Base is ${code(base.name)}, ${prose(groupText(base))}. Head is ${code(head.name)}, ${prose(groupText(head))}.`,
     ],
+    overallDetails(comparison).map(prose),
+    ["</details>"],
   ];
   return blocks
     .filter((block) => block.length > 0)

@@ -2,17 +2,14 @@
 import { existsSync } from "node:fs";
 import { dirname, resolve } from "node:path";
 import { type Command, Option } from "commander";
-import { formatRatio } from "../../lib/analysis/compare/wording";
+import { GAUGE_NAMES } from "../../lib/analysis/compare/gauges";
+import type { GaugeName } from "../../lib/analysis/compare/types";
 import { differentialFlameFile } from "../../lib/api/compare";
 import { writeOutput } from "../../lib/api/export-file";
 import { flameFormatOf } from "../../lib/api/flame";
 import { SmileyError } from "../../lib/model/errors";
-import {
-  DEFAULT_THRESHOLD,
-  type OpenComparison,
-  comparisonJson,
-  isRegression,
-} from "../../lib/query/compare/comparison";
+import { DEFAULT_THRESHOLD, type OpenComparison, comparisonJson } from "../../lib/query/compare/comparison";
+import { gateText, gatesOf } from "../../lib/query/compare/gates";
 import { EXIT, type Io, printJson, printLines } from "../io";
 import { optionParser, wholeNumber } from "../options";
 import { screenOf, warn } from "../terminal/screen";
@@ -30,20 +27,35 @@ export interface OutputOptions {
   output?: string;
   threshold: number;
   failOnRegression?: boolean;
+  failOn?: GaugeName[];
 }
 
-function parsePercent(text: string): number {
+export function parsePercent(text: string): number {
   if (!/^(\d+\.?\d*|\.\d+)%?$/.test(text))
     throw new SmileyError("Expected a percentage of 0 or more, such as 5 or 2.5.", "usage");
   return Number.parseFloat(text);
+}
+
+function parseGauges(text: string): GaugeName[] {
+  return text.split(",").map((word) => {
+    const name = GAUGE_NAMES.find((each) => each === word.trim());
+    if (name === undefined)
+      throw new SmileyError(`Expected a list from: ${GAUGE_NAMES.join(", ")}.`, "usage");
+    return name;
+  });
 }
 
 export function withOutputOptions(command: Command): Command {
   return command
     .option("--fail-on-regression", "exit with 3 if head is slower by more than the threshold")
     .option(
+      "--fail-on <list>",
+      `the same for any of ${GAUGE_NAMES.join(", ")}, such as wall,calls`,
+      (text: string, earlier: GaugeName[] = []) => [...earlier, ...optionParser(parseGauges)(text)],
+    )
+    .option(
       "--threshold <percent>",
-      "the slowdown that is tolerated",
+      "the growth that is tolerated",
       optionParser(parsePercent),
       DEFAULT_THRESHOLD,
     )
@@ -70,26 +82,27 @@ export async function presentComparison(
   io: Io,
 ): Promise<void> {
   const { comparison } = opened;
+  const format = options.json ? "json" : (options.format ?? "table");
+  const names = [...(options.failOnRegression ? [comparison.measure.name] : []), ...(options.failOn ?? [])];
+  const gates = gatesOf(comparison, names, options.threshold);
   // First, because a closed pipe ends the process.
   if (options.output !== undefined)
     await writeOutput(resolve(io.cwd, options.output), [
-      differentialFlameFile(opened, flameFormatOf(options.output)),
+      differentialFlameFile(opened.leading(), flameFormatOf(options.output)),
     ]);
-  const format = options.json ? "json" : (options.format ?? "table");
-  const { overall, warnings, functions } = comparison;
-  const regressed = options.failOnRegression && isRegression(comparison, options.threshold);
-  if (regressed) io.exitCode = EXIT.regression;
+  const { warnings, functions } = comparison;
+  if (gates.some(({ outcome }) => outcome === "failed")) io.exitCode = EXIT.regression;
 
   const limit = options.limit ?? TABLE_ROWS;
   if (format === "json")
     printJson(io, comparisonJson({ ...comparison, functions: functions.slice(0, options.limit) }));
-  else if (format === "markdown") printLines(io.stdout, comparisonMarkdown(comparison, limit));
-  else printLines(io.stdout, comparisonLines(comparison, limit, screenOf(io, "stdout")));
+  else if (format === "markdown")
+    printLines(io.stdout, comparisonMarkdown(opened.leading().comparison, limit, gates));
+  else printLines(io.stdout, comparisonLines(opened.leading().comparison, limit, screenOf(io, "stdout")));
 
   if (format === "table") for (const warning of warnings) warn(io, warning);
   if (options.output !== undefined) io.stderr.write(`Wrote ${printable(options.output)}\n`);
-  if (regressed)
-    warn(io, `${formatRatio(overall.ratio)} is over the threshold of ${options.threshold}%.`, "regression");
-  else if (options.failOnRegression && overall.verdict === "too-few-runs")
-    warn(io, "With so few runs, --fail-on-regression can never fail.");
+  for (const gate of gates)
+    if (gate.outcome === "failed") warn(io, gateText(gate), "regression");
+    else if (gate.outcome === "blind") warn(io, gateText(gate));
 }

@@ -1,6 +1,7 @@
 import type { DetailedComparison, FunctionChange, Verdict } from "../../lib/analysis/compare/types";
 import {
   formatChange,
+  gaugeSentences,
   headline,
   isChange,
   overallDetails,
@@ -9,10 +10,14 @@ import {
 import { formatCount, formatLocation } from "../../lib/model/format";
 import type { Measure } from "../../lib/model/measure";
 import {
+  FINDINGS_SHOWN,
   type Figure,
+  findingText,
   findings,
+  findingsTitle,
   groupText,
   leadingRows,
+  noFindingText,
   pairText,
   shortName,
 } from "../../lib/query/compare/presentation";
@@ -20,8 +25,6 @@ import type { Screen } from "../terminal/screen";
 import { filledColumns } from "../terminal/stats-table";
 import { type Column, renderTable } from "../terminal/table";
 import { printable, truncate, wrap } from "../terminal/text";
-
-export const FINDINGS_SHOWN = 8;
 
 function paintVerdict(verdict: Verdict, text: string, { colors }: Screen): string {
   return verdict === "slower" ? colors.red(text) : verdict === "faster" ? colors.blue(text) : text;
@@ -31,15 +34,20 @@ export function comparisonLines(comparison: DetailedComparison, limit: number, s
   const { colors, width } = screen;
   const side = (name: "base" | "head"): string =>
     `${colors.dim(name)}  ${truncate(printable(`${comparison[name].name}: ${groupText(comparison[name])}`), width - 6)}`;
-  const { overall, functions } = comparison;
-  const rows = leadingRows(functions, limit);
+  const { measures, lead, functions } = comparison;
+  const rows = leadingRows(comparison, limit);
   const hidden = functions.length - rows.length;
   return [
     side("base"),
     side("head"),
     "",
-    colors.bold(paintVerdict(overall.verdict, headline(comparison), screen)),
-    ...overallDetails(comparison).flatMap((sentence) => wrap(sentence, width)),
+    ...wrap(headline(comparison), width).map((line) =>
+      colors.bold(paintVerdict(measures[lead]!.verdict, line, screen)),
+    ),
+    ...gaugeSentences(comparison).flatMap(({ text }) => wrap(text, width)),
+    ...overallDetails(comparison).flatMap((sentence) =>
+      wrap(printable(sentence), width).map((line) => colors.dim(line)),
+    ),
     "",
     ...findingLines(comparison, screen),
     ...renderTable(columns(rows, comparison.measure, screen), rows, screen),
@@ -50,13 +58,11 @@ export function comparisonLines(comparison: DetailedComparison, limit: number, s
 function findingLines(comparison: DetailedComparison, screen: Screen): string[] {
   const all = findings(comparison);
   if (all.length === 0)
-    return comparison.overall.verdict === "too-few-runs"
-      ? []
-      : ["No function changed by more than its noise.", ""];
+    return comparison.overall.verdict === "too-few-runs" ? [] : [noFindingText(comparison), ""];
   const lines = all.slice(0, FINDINGS_SHOWN).flatMap((row) => {
     const name = printable(shortName(row));
     const place = row.file === null ? "" : ` (${formatLocation(row)})`;
-    const sentence = printable(`${name}${place}: ${row.explanation ?? row.verdict}`);
+    const sentence = printable(`${name}${place}: ${findingText(row, comparison.measure)}`);
     const painted = screen.colors.bold(paintVerdict(row.verdict, name, screen));
     return wrap(sentence, screen.width - 4).map((line, index) =>
       index === 0 ? `  ${line.replace(name, () => painted)}` : `    ${line}`,
@@ -64,7 +70,7 @@ function findingLines(comparison: DetailedComparison, screen: Screen): string[] 
   });
   const more = all.length - FINDINGS_SHOWN;
   if (more > 0) lines.push(screen.colors.dim(`  … and ${formatCount(more)} more`));
-  return [screen.colors.bold("What changed"), ...lines, ""];
+  return [screen.colors.bold(findingsTitle(comparison)), ...lines, ""];
 }
 
 function columns(rows: FunctionChange[], measure: Measure, screen: Screen): Column<FunctionChange>[] {
@@ -86,7 +92,10 @@ function columns(rows: FunctionChange[], measure: Measure, screen: Screen): Colu
     pair("Calls", "calls", 3),
     {
       title: "Verdict",
-      text: (row) => row.presence ?? (isChange(row.verdict) ? verdictWord(row.verdict, measure) : ""),
+      text: (row) =>
+        row.shifted
+          ? "moved"
+          : (row.presence ?? (isChange(row.verdict) ? verdictWord(row.verdict, measure) : "")),
       paint,
     },
     { title: "Function", cut: "end", text: shortName },

@@ -17,6 +17,13 @@ interface MeasureFacts {
 
 const FACTS = {
   busy: { unit: "ms", title: "Busy time", state: "busy", remedy: "smiley run app.js", pprofType: "wall" },
+  wall: {
+    unit: "ms",
+    title: "Wall time",
+    state: "elapsed",
+    remedy: "smiley run app.js",
+    pprofType: "elapsed",
+  },
   live: {
     unit: "bytes",
     title: "Live memory",

@@ -55,7 +55,13 @@ describe("--load", () => {
 
   test.each([
     ["a load that fails", "exit 7", "server.js", 7, /The load ended with exit code 7: exit 7/],
-    ["a server that crashes", "node client.mjs /crash", "server.js", 4, /ended with exit code 4 while the load ran/],
+    [
+      "a server that crashes",
+      "node client.mjs /crash",
+      "server.js",
+      4,
+      /ended with exit code 4 while the load ran/,
+    ],
     ["a program that ends first", "true", "brief.js", 1, /exit code 0 before it listened/],
     ["one that never listens", "true", "deaf.js", 1, /listened on no TCP port within 2.00 s/],
   ])("%s is named, and no process is left", async (_, load, script, status, message) => {
@@ -63,7 +69,9 @@ describe("--load", () => {
     const folder = project({ ...FILES, "brief.js": pid, "deaf.js": `${pid} setInterval(() => {}, 100);` });
     folder.write("pid", "99999999");
     const patience = script === "deaf.js" ? ["--listen-timeout", "2s"] : [];
-    expect(await folder.smiley("run", "-q", "--mode", "sample", ...patience, "--load", load, script)).toMatchObject({
+    expect(
+      await folder.smiley("run", "-q", "--mode", "sample", ...patience, "--load", load, script),
+    ).toMatchObject({
       status,
       stderr: expect.stringMatching(message),
     });
@@ -88,16 +96,30 @@ describe("--after and --for", () => {
 
   test("samples, counts and trace are of the window alone, and the program runs on", async () => {
     const folder = project({ "app.js": PHASES });
-    const result = await folder.smiley("run", "--after", "1s", "--for", "3s", "--trace-budget", "200", "app.js");
+    const result = await folder.smiley(
+      "run",
+      "--after",
+      "1s",
+      "--for",
+      "3s",
+      "--trace-budget",
+      "200",
+      "app.js",
+    );
     expect(result).toMatchObject({ status: 0, stdout: "done\n" });
     expect(result.stderr).toContain("Recorded only from 1.00 s to 4.00 s.");
     const rows = await busyRows(folder);
     expect([rows.early, rows.inside, rows.late]).toEqual([undefined, 2, undefined]);
-    expect((await folder.json("stats", "--until", "1s")).functions.filter((row: any) => row.selfMs > 0)).toEqual([]);
+    expect(
+      (await folder.json("stats", "--until", "1s")).functions.filter((row: any) => row.selfMs > 0),
+    ).toEqual([]);
   });
 
   test("a program that ends before the window says so", async () => {
     const result = await project({ "app.js": "" }).smiley("run", "-q", "--after", "1h", "app.js");
-    expect(result).toMatchObject({ status: 0, stderr: expect.stringContaining("ended before --after was up") });
+    expect(result).toMatchObject({
+      status: 0,
+      stderr: expect.stringContaining("ended before --after was up"),
+    });
   });
 });

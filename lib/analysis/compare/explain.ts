@@ -1,6 +1,7 @@
 import { type FunctionInfo, displayName } from "../../model/function";
 import { type Measure, UNITS } from "../../model/measure";
 import type { FunctionIndex, Amount } from "../../model/units";
+import type { Sides } from "./basis";
 import { groupBy } from "./group-by";
 import type { MatchedRuns } from "./matched-runs";
 import type { FunctionChange } from "./types";
@@ -26,12 +27,12 @@ function frequency(base: number, head: number): string {
 
 /** Says whether a function runs more often or each call costs more. `testedRatio` comes with a verdict. */
 export function explain(
-  { base, head, verdict, presence, callsChanged, change }: Omit<FunctionChange, "explanation">,
+  { base, head, verdict, presence, callsChanged }: Omit<FunctionChange, "explanation" | "shifted">,
   testedRatio: number | null,
   perSample: Amount,
   { unit }: Measure,
 ): string[] {
-  const { more, less, noun } = UNITS[unit];
+  const { more, less } = UNITS[unit];
   const speed = (ratio: number): string =>
     ratio > 1 ? `${formatFactor(ratio)} ${more}` : `${formatFactor(1 / ratio)} ${less}`;
   if (base === null || head === null) return presence === null ? [] : [presence];
@@ -52,22 +53,33 @@ export function explain(
     phrases.push(`each call seems ${speed(selfRatio)}`);
   // A side with less than a sample gives no factor.
   else if (isChange(verdict)) phrases.push(verdict === "slower" ? more : less);
-
-  if (isChange(verdict) && (head.total - base.total) / change < 1 / 3)
-    phrases.push(change > 0 ? `${noun} moved in from its callees` : `${noun} moved out to its callees`);
   return phrases;
+}
+
+export function shiftPhrase(
+  role: "caller" | "callee" | undefined,
+  change: Amount,
+  { unit }: Measure,
+): string[] {
+  if (role === undefined) return [];
+  return [
+    `${UNITS[unit].noun} moved ${change > 0 ? "in from" : "out to"} its ${role === "caller" ? "callees" : "caller"}`,
+  ];
 }
 
 /**
  * A change inside Node or a dependency is usually caused by the code that calls it. The returned function
  * follows the callers whose time changed most, up to the first that is the user's own or that they had counted.
  */
-export function ownCallerFinder(runs: MatchedRuns): (fn: FunctionIndex, sign: number) => FunctionInfo | null {
+export function ownCallerFinder(
+  runs: MatchedRuns,
+  edges: () => EdgeChange[],
+): (fn: FunctionIndex, sign: number) => FunctionInfo | null {
   const ofInterest = (fn: FunctionIndex): boolean =>
     runs.functions[fn].origin === "own" || runs.functions[fn].counted;
   let byCallee: Map<FunctionIndex, EdgeChange[]> | undefined;
   return (start, sign) => {
-    byCallee ??= groupBy(edgeChanges(runs), ({ callee }) => callee);
+    byCallee ??= groupBy(edges(), ({ callee }) => callee);
     const visited = new Set<FunctionIndex>();
     for (let fn = start; !ofInterest(fn);) {
       visited.add(fn);
@@ -86,21 +98,26 @@ export function underPhrase(caller: FunctionInfo | null): string[] {
   return caller === null ? [] : [`under ${displayName(caller)}`];
 }
 
-interface EdgeChange {
+export interface EdgeChange {
   caller: FunctionIndex;
   callee: FunctionIndex;
   change: number;
 }
 
-function edgeChanges({ functions, base, head }: MatchedRuns): Iterable<EdgeChange> {
-  const changes = new Map<number, EdgeChange>();
-  for (const [runs, sign] of [[base, -1] as const, [head, 1] as const])
-    for (const { stored, shared } of runs)
-      for (const edge of stored.edges()) {
-        const [caller, callee] = [shared[edge.caller], shared[edge.callee]];
-        const key = caller * functions.length + callee;
-        const change = (changes.get(key)?.change ?? 0) + (sign * edge.weight) / runs.length;
-        changes.set(key, { caller, callee, change });
-      }
-  return changes.values();
+/** Reading every run's edges is slow, so the returned function does it when it is first called. */
+export function edgeChanges(runs: MatchedRuns, weights: Sides<number[]>): () => EdgeChange[] {
+  const read = (): EdgeChange[] => {
+    const changes = new Map<number, EdgeChange>();
+    for (const [side, sign] of [["base", -1] as const, ["head", 1] as const])
+      for (const [run, { stored, shared }] of runs[side].entries())
+        for (const edge of stored.edges()) {
+          const [caller, callee] = [shared[edge.caller], shared[edge.callee]];
+          const key = caller * runs.functions.length + callee;
+          const change = (changes.get(key)?.change ?? 0) + sign * edge.weight * weights[side][run];
+          changes.set(key, { caller, callee, change });
+        }
+    return [...changes.values()];
+  };
+  let known: EdgeChange[] | undefined;
+  return () => (known ??= read());
 }

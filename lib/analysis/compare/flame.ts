@@ -7,7 +7,7 @@ import { subtreeWeights, weigh } from "../totals";
 import { TreeBuilder } from "../tree-builder";
 import { SURE_SAMPLES } from "./compare";
 import type { MatchedRun, MatchedRuns } from "./matched-runs";
-import { isBusy } from "./measurements";
+import { isJudged } from "./measurements";
 import type { DetailedComparison, FunctionChange } from "./types";
 import { formatChange, verdictWord } from "./wording";
 
@@ -41,11 +41,12 @@ export function differentialFlame(runs: MatchedRuns, comparison: DetailedCompari
   const { measure } = comparison;
   const { weights, more, less } = UNITS[measure.unit];
   const builder = new TreeBuilder();
-  const [baseParts, headParts] = [runs.base, runs.head].map((side) =>
-    side.map((run) => mergeRun(builder, run)),
+  const parts = (["base", "head"] as const).map((side) =>
+    runs[side].map((run, index) => ({ ...mergeRun(builder, run), share: comparison[side].weights[index] })),
   );
   const tree = builder.tree();
-  const [base, head] = [baseParts, headParts].map((parts) => meanTimes(tree, parts, runs));
+  const isShown = (node: NodeIndex): boolean => isJudged(runs.functions[tree.fn[node]].origin, measure);
+  const [base, head] = parts.map((side) => meanTimes(tree, side, isShown));
   const changes = new Map(comparison.functions.map((row) => [row.fn, row]));
 
   const mark = (node: NodeIndex): FrameMark => {
@@ -99,11 +100,15 @@ function mergeRun(builder: TreeBuilder, { stored, shared }: MatchedRun): MergedR
   return { nodes: builder.merge(tree, shared), time: weigh(tree, samples).weight };
 }
 
-function meanTimes(tree: CallTree, parts: MergedRun[], runs: MatchedRuns): Record<keyof Times, Float64Array> {
+function meanTimes(
+  tree: CallTree,
+  parts: (MergedRun & { share: number })[],
+  isShown: (node: NodeIndex) => boolean,
+): Record<keyof Times, Float64Array> {
   const self = new Float64Array(tree.fn.length);
-  for (const { nodes, time } of parts)
+  for (const { nodes, time, share } of parts)
     nodes.forEach((node, own) => {
-      if (isBusy(runs.functions[tree.fn[node]].origin)) self[node] += time[own] / parts.length;
+      if (isShown(node)) self[node] += time[own] * share;
     });
   return { self, total: subtreeWeights(tree, { samples: self, weight: self }).weight };
 }

@@ -1,8 +1,10 @@
 import type { Origin } from "../../model/function";
-import { amountOf } from "../../model/measure";
+import { type Measure, amountOf } from "../../model/measure";
 import type { Amount, FunctionIndex } from "../../model/units";
 import type { MatchedRun } from "./matched-runs";
 import type { FunctionSide } from "./types";
+import { type Basis, perUnit } from "./basis";
+import type { SideName } from "./series";
 
 /** One function in each run of one side, with zeros where it did not run. */
 export interface Measurements {
@@ -21,12 +23,13 @@ export interface MeasuredSide {
   perSample: Amount;
 }
 
-/** Waiting is not work, and smiley's own time is not the program's. */
-export function isBusy(origin: Origin): boolean {
-  return origin !== "idle" && origin !== "smiley";
+/** smiley's own time is not the program's, and waiting counts only as wall time. */
+export function isJudged(origin: Origin, { name }: Measure): boolean {
+  return origin !== "smiley" && (origin !== "idle" || name === "wall");
 }
 
-export function measureSide(runs: MatchedRun[]): MeasuredSide {
+/** Amounts and calls are for one unit of the basis. */
+export function measureSide(runs: MatchedRun[], basis: Basis, side: SideName): MeasuredSide {
   const functions = new Map<FunctionIndex, Measurements>();
   const zeros = (): number[] => runs.map(() => 0);
   const busy = { samples: 0, weight: 0 };
@@ -47,11 +50,16 @@ export function measureSide(runs: MatchedRun[]): MeasuredSide {
       row.totalSamples[run] += totalSamples;
       if (!infos[fn].counted) row.calls = null;
       else if (row.calls) row.calls[run] += calls;
-      if (!isBusy(infos[fn].origin)) continue;
+      if (!isJudged(infos[fn].origin, stored.measure)) continue;
       busy.samples += selfSamples;
       busy.weight += self;
     }
   });
+  if (basis.per !== "run")
+    for (const row of functions.values()) {
+      [row.self, row.total] = [row.self, row.total].map((amounts) => perUnit(amounts, basis, side));
+      row.calls &&= perUnit(row.calls, basis, side);
+    }
   return {
     functions,
     perSample: amountOf(busy.weight / busy.samples, runs[0].stored.measure),

@@ -7,6 +7,8 @@ export interface Series {
   head: number[];
   /** The runs at each index were recorded together, and so share the machine's drift. */
   paired?: boolean;
+  /** The values may be nothing at all, as in a quiet period, so that their plain mean is what counts. */
+  additive?: boolean;
 }
 
 export type SideName = "base" | "head";
@@ -17,11 +19,12 @@ const OUTLYING = 3;
 const LEAST_TAMED = 8;
 
 export function mapSeries(
-  { base, head, paired }: Series,
+  { base, head, paired, additive }: Series,
   change: (value: number, side: SideName, run: number) => number,
 ): Series {
   return {
     paired,
+    additive,
     base: base.map((value, run) => change(value, "base", run)),
     head: head.map((value, run) => change(value, "head", run)),
   };
@@ -39,8 +42,12 @@ export interface LogTimes extends Series {
 
 /** One sample is added to each time, since a function may have none in some runs. */
 export function logTimes(times: Series, sampleMs: Milliseconds): LogTimes {
+  const centers = { base: mean(times.base) + sampleMs, head: mean(times.head) + sampleMs };
+  // The tangent at the mean: these average to its logarithm, with the spread that the delta method gives that.
+  const alongTangent = (time: number, side: SideName): number =>
+    Math.log(centers[side]) + (time + sampleMs) / centers[side] - 1;
   return {
-    ...mapSeries(times, (time) => Math.log(time + sampleMs)),
+    ...mapSeries(times, times.additive ? alongTangent : (time) => Math.log(time + sampleMs)),
     samples: mean(pooled(times)) / sampleMs,
   };
 }
@@ -63,6 +70,7 @@ function tame(values: number[], reach: number): number[] {
 }
 
 export function tamed(times: LogTimes): Series {
+  if (times.additive) return times;
   const reach = OUTLYING * Math.max(robustSpread(times.base), robustSpread(times.head), resolution(times));
   return { base: tame(times.base, reach), head: tame(times.head, reach) };
 }

@@ -1,7 +1,9 @@
 import type { Origin } from "../../model/function";
-import type { Measure } from "../../model/measure";
+import type { Measure, MeasureName } from "../../model/measure";
 import type { Run } from "../../model/run";
 import type { Amount, FunctionIndex, Milliseconds, RunId } from "../../model/units";
+import type { Basis, Sides } from "./basis";
+import type { Plan } from "./plans";
 
 /** Each side needs this many runs before its noise can be judged. */
 export const LEAST_RUNS = 3;
@@ -10,12 +12,15 @@ export const ADVISED_RUNS = 10;
 /** Of the overall interval. With the functions' own risk, identical code errs in under 1 comparison in 20. */
 export const CONFIDENCE = 0.99;
 
-/** In bytes, `slower` means more and `faster` less. */
+/** What whole runs are compared by. `calls` is the sum of all counted calls. */
+export type GaugeName = MeasureName | "calls";
+
+/** In bytes and calls, `slower` means more and `faster` less. */
 export type Verdict = "slower" | "faster" | "unclear" | "too-few-runs";
 
 export interface Overall {
   verdict: Verdict;
-  /** `head` ÷ `base`. */
+  /** `head` ÷ `base`. Where one is nothing, a sample or a call is added to both. */
   ratio: number;
   interval: [number, number] | null;
   /** A typical run's sum: the geometric mean, with far outliers pulled in. */
@@ -41,6 +46,8 @@ export interface RunGroup {
   /** Means per run. */
   idle: Amount;
   smiley: Amount;
+  /** What each run's own amounts are multiplied by, in a mean. */
+  weights: number[];
 }
 
 /** One function on one side. Single figures are means per run. */
@@ -71,18 +78,37 @@ export interface FunctionChange {
   presence: "new" | "gone" | null;
   /** Whether it was counted on both sides, and every run of one side called it more than any of the other. */
   callsChanged: boolean;
+  /** Whether its self time only moved to or from a caller or its callees, as when V8 inlines differently. */
+  shifted: boolean;
   /** Such as "called 3× as often" or "each call 3× slower". */
   explanation: string | null;
 }
 
-export interface DetailedComparison {
+export interface FunctionComparison {
   measure: Measure;
   base: RunGroup;
   head: RunGroup;
   /** What one sample stands for, on the coarser side. */
   perSample: Amount;
-  overall: MeasuredOverall;
   warnings: string[];
   /** By the size of `change`, largest first. */
   functions: FunctionChange[];
+}
+
+/** What is said of the runs as wholes. */
+export interface Summary {
+  /** What every amount of the comparison is for one of. */
+  per: Basis["per"];
+  /** Set where the runs are judged as pairs. */
+  plan: Plan | null;
+  /** Each that both sides hold. */
+  measures: Partial<Record<GaugeName, MeasuredOverall>>;
+  byRun: Partial<Record<GaugeName, Sides<Amount[]>>>;
+  /** What a report starts with. */
+  lead: GaugeName;
+}
+
+export interface DetailedComparison extends FunctionComparison, Summary {
+  /** In `measure`. */
+  overall: MeasuredOverall;
 }

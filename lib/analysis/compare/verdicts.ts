@@ -19,14 +19,21 @@ function direction(difference: number): Verdict {
   return difference > 0 ? "slower" : "faster";
 }
 
-/** Judges the time of whole runs, each above zero. It is never corrected for pace: nothing is left to tell it. */
-export function judgeOverall(times: Series, sampleMs: Milliseconds): Overall {
-  const logs = { ...logTimes(times, 0), samples: mean(pooled(times)) / sampleMs };
+/** Judges the time of whole runs. It is never corrected for pace: nothing is left to tell it. */
+export function judgeOverall(given: Series, sampleMs: Milliseconds): Overall {
+  const times = pooled(given).includes(0) ? { ...given, additive: true } : given;
+  const added = mean(times.base) > 0 && mean(times.head) > 0 ? 0 : sampleMs;
+  const logs = { ...logTimes(times, added), samples: mean(pooled(times)) / sampleMs };
   const calm = tamed(logs);
   const estimate = compareLogs(logs);
-  const baseMs = Math.exp(mean(calm.base));
-  const headMs = times.paired ? baseMs * Math.exp(estimate.difference) : Math.exp(mean(calm.head));
-  const typical = { baseMs, headMs, ratio: headMs / baseMs };
+  const ratio = Math.exp(estimate.difference);
+  const baseMs = times.additive ? mean(times.base) : Math.exp(mean(calm.base));
+  const headMs = times.additive
+    ? mean(times.head)
+    : times.paired
+      ? baseMs * ratio
+      : Math.exp(mean(calm.head));
+  const typical = { baseMs, headMs, ratio: added === 0 ? headMs / baseMs : ratio };
   if (!enoughRuns(times))
     return { ...typical, verdict: "too-few-runs", interval: null, runsNeeded: LEAST_RUNS };
 
@@ -62,7 +69,8 @@ export function judgeFunctions(selfTimes: Series[], sampleMs: Milliseconds): Fun
   const tested = selfTimes
     .map((times, index) => ({ index, times, logs: logTimes(times, sampleMs) }))
     .filter(({ logs }) => logs.samples >= LEAST_SAMPLES);
-  const pace = findPace(tested.map(({ logs }) => logs));
+  // Periods differ in their traffic, which is not the machine's pace.
+  const pace = selfTimes[0]?.additive ? null : findPace(tested.map(({ logs }) => logs));
   const shift = pace?.shift ?? null;
   // If the witnesses moved too, the code may have moved them, and correcting would hide that.
   const estimates = tested.map(({ logs }) =>

@@ -1,7 +1,14 @@
 import { capitalized, formatCount, plural } from "../../model/format";
-import { MEASURES, type Measure, UNITS, formatAmount } from "../../model/measure";
+import { MEASURES, type Measure, UNITS, formatAmount, measureNamed } from "../../model/measure";
 import type { Amount } from "../../model/units";
-import { CONFIDENCE, type DetailedComparison, type Verdict } from "./types";
+import {
+  CONFIDENCE,
+  type DetailedComparison,
+  type GaugeName,
+  type MeasuredOverall,
+  type Summary,
+  type Verdict,
+} from "./types";
 
 export function verdictWord(verdict: Verdict, { unit }: Measure): string {
   const { more, less } = UNITS[unit];
@@ -28,25 +35,82 @@ export function formatChange(change: Amount, measure: Measure): string {
   return `${change > 0 ? "+" : ""}${formatAmount(change, measure)}`;
 }
 
-export function headline({ overall, measure }: Pick<DetailedComparison, "overall" | "measure">): string {
-  const { verdict, ratio } = overall;
-  const size = `${formatRatio(ratio)} (${ratio.toFixed(ratio < 0.1 ? 3 : 2)}× the ${UNITS[measure.unit].noun})`;
-  if (verdict === "too-few-runs") return `Too few runs to judge: ${size} may be noise`;
-  if (verdict === "unclear") return `No clear change overall: ${size} is within the noise`;
-  return `${capitalized(verdictWord(verdict, measure))}: ${size}`;
+/** A mean that is not a whole number is marked: the count varied from run to run. */
+export function formatCalls(calls: number): string {
+  const isWhole = Math.abs(calls - Math.round(calls)) < 1e-9;
+  return isWhole ? formatCount(calls) : `~${calls < 10 ? Number(calls.toPrecision(2)) : formatCount(calls)}`;
 }
 
-/** The sentences under the headline. */
-export function overallDetails({ overall, base, head, measure }: DetailedComparison): string[] {
-  const { interval, runsNeeded } = overall;
-  const pair = (...sides: Amount[]): string => sides.map((side) => formatAmount(side, measure)).join(" → ");
-  const range = interval && `, ${CONFIDENCE * 100}% interval ${interval.map(formatRatio).join(" to ")}`;
-  const details = [`${MEASURES[measure.name].title} ${pair(overall.base, overall.head)}${range ?? ""}.`];
-  if (base.smiley + head.smiley > 0)
-    details.push(`That leaves out (smiley): ${pair(base.smiley, head.smiley)}.`);
-  if (Math.max(base.idle / overall.base, head.idle / overall.head) > 0.1)
-    details.push(`Idle time, which is not judged: ${pair(base.idle, head.idle)}.`);
+export function formatGauge(amount: Amount, name: GaugeName): string {
+  return name === "calls" ? formatCalls(amount) : formatAmount(amount, measureNamed(name));
+}
+
+function perText(name: GaugeName, per: Summary["per"]): string {
+  return per === "run" || name === "live" ? "" : ` per ${per}`;
+}
+
+export function gaugeTitle(name: GaugeName, per: Summary["per"]): string {
+  return (name === "calls" ? "Calls" : MEASURES[name].title) + perText(name, per);
+}
+
+export function gaugeVerdict(verdict: Verdict, name: GaugeName): string {
+  if (name === "calls" && isChange(verdict)) return verdict === "slower" ? "more calls" : "fewer calls";
+  return verdictWord(verdict, measureNamed(name === "calls" ? "busy" : name));
+}
+
+export function headline({ measures, lead, per }: Summary): string {
+  const { verdict, ratio, base, head } = measures[lead]!;
+  const noun =
+    lead === "calls"
+      ? "as many"
+      : lead === "wall"
+        ? "the wall time"
+        : `the ${UNITS[MEASURES[lead].unit].noun}`;
+  const size = `${formatRatio(ratio)} (${ratio.toFixed(ratio < 0.1 ? 3 : 2)}× ${noun}${perText(lead, per)})`;
+  if (verdict === "too-few-runs") return `Too few runs to judge: ${size} may be noise`;
+  if (verdict === "unclear") return `No clear change overall: ${size} is within the noise`;
+  const { busy } = measures;
+  const waiting = lead === "wall" && busy ? head - base - (busy.head - busy.base) : 0;
+  const cause =
+    waiting / (head - base) > 0.5
+      ? `, ${formatGauge(Math.abs(waiting), "wall")} ${waiting > 0 ? "more" : "less"} of waiting`
+      : "";
+  return `${capitalized(gaugeVerdict(verdict, lead))}: ${size}${cause}`;
+}
+
+export function isExact({ interval }: MeasuredOverall): boolean {
+  return interval !== null && interval[0] === interval[1];
+}
+
+export function intervalText(interval: [number, number]): string {
+  return `${CONFIDENCE * 100}% interval ${interval.map(formatRatio).join(" to ")}`;
+}
+
+/** A sentence for each gauge, the leading one first. */
+export function gaugeSentences({ measures, lead, per }: Summary): { text: string; verdict: Verdict }[] {
+  return [...new Set([lead, ...(Object.keys(measures) as GaugeName[])])].map((name) => {
+    const overall = measures[name]!;
+    const { base, head, ratio, interval, verdict } = overall;
+    const [title, before, after] = [gaugeTitle(name, per), formatGauge(base, name), formatGauge(head, name)];
+    if (isExact(overall) && base === head) return { text: `${title} ${before} on both sides.`, verdict };
+    const doubt = interval === null ? "" : isExact(overall) ? ", exactly" : `, ${intervalText(interval)}`;
+    const judged =
+      name !== lead && isChange(verdict) ? `: ${gaugeVerdict(verdict, name)}, ${formatRatio(ratio)}` : "";
+    return { text: `${title} ${before} → ${after}${doubt}${judged}.`, verdict };
+  });
+}
+
+/** What else a reader should know of the figures. */
+export function overallDetails({ overall, base, head, measure, plan, per }: DetailedComparison): string[] {
+  const { verdict, interval, runsNeeded } = overall;
+  const details: string[] = [];
+  const own = [base, head].map(({ smiley }) => formatAmount(smiley, measure)).join(" → ");
+  if (base.smiley + head.smiley > 0) details.push(`That leaves out (smiley): ${own}.`);
+  if (plan !== null) details.push(plan.description);
+  if (verdict !== "unclear" || per === "period") return details;
   if (interval !== null && runsNeeded !== null)
     details.push(`At this noise, about ${plural(runsNeeded, "run")} a side would narrow that to ±5%.`);
+  if (plan === null && base.runs[0].status !== "imported")
+    details.push("To find a smaller change, use: smiley bench --precision 1");
   return details;
 }

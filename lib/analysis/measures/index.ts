@@ -29,6 +29,7 @@ function fromReadings(measure: ReadMeasure, samplesOf: typeof liveAfter): Deriva
 
 const DERIVATIONS: Record<MeasureName, Derivation> = {
   busy: { heldBy: (stored) => stored.threads().some(({ samples }) => samples > 0), derive: () => null },
+  wall: { heldBy: () => false, derive: () => null },
   live: fromReadings("live", liveAfter),
   alloc: fromReadings("alloc", allocatedIn),
 };

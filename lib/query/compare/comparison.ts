@@ -1,29 +1,27 @@
-import { compareRuns } from "../../analysis/compare/compare";
-import { type MatchedRuns, matchRuns } from "../../analysis/compare/matched-runs";
+import type { Plan } from "../../analysis/compare/plans";
 import type {
   DetailedComparison,
   FunctionChange,
   FunctionSide,
+  GaugeName,
   MeasuredOverall,
   RunGroup,
+  Summary,
 } from "../../analysis/compare/types";
-import { inMeasure } from "../../analysis/measures";
+import { type NamedRuns, type OpenComparison, compareSides } from "../../analysis/compare/whole";
 import { type Measure, type MeasureName, type SelfAndTotal, selfAndTotal } from "../../model/measure";
 import { shortId } from "../../model/run";
-import type { RunLibrary, StoredRun } from "../../model/stored-run";
+import type { RunLibrary } from "../../model/stored-run";
 import type { RunId } from "../../model/units";
+import { type Selection, selectedRange } from "../selection";
+
+export type { MeasuredComparison, NamedRuns, OpenComparison } from "../../analysis/compare/whole";
 
 export const DEFAULT_THRESHOLD = 5;
 
-/** The runs of one side, and what to call them. */
-export interface NamedRuns {
-  name: string;
-  runs: StoredRun[];
-}
-
-export interface OpenComparison {
-  matched: MatchedRuns;
-  comparison: DetailedComparison;
+export interface CompareOptions extends Pick<Selection, "since" | "until"> {
+  /** Default: busy, where the runs have it. */
+  measure?: MeasureName;
 }
 
 /** Means per run. */
@@ -34,6 +32,12 @@ export interface Comparison {
   /** What `overall` and `functions` are in. */
   measure: Measure;
   overall: MeasuredOverall;
+  /** Each measure that both sides hold, and `calls`: the sum of all counted calls. */
+  measures: Partial<Record<GaugeName, MeasuredOverall>>;
+  /** What every amount is for one of. */
+  per: Summary["per"];
+  /** Set where the runs were recorded in pairs, and judged so. */
+  plan: Plan | null;
   base: { name: string; runs: RunId[] };
   head: { name: string; runs: RunId[] };
   warnings: string[];
@@ -45,14 +49,18 @@ export interface Comparison {
 }
 
 /** A label stands for all its runs. */
-export function namedRuns(library: RunLibrary, reference: string, measure?: MeasureName): NamedRuns {
-  const runs = library.openGroup(reference).map((stored) => inMeasure(stored, measure));
+export function namedRuns(library: RunLibrary, reference: string): NamedRuns {
+  const runs = library.openGroup(reference);
   return { name: runs[0].run.label === reference ? reference : shortId(runs[0].run.id), runs };
 }
 
-export function openComparison(base: NamedRuns, head: NamedRuns): OpenComparison {
-  const matched = matchRuns(base.runs, head.runs);
-  return { matched, comparison: compareRuns(matched, { base: base.name, head: head.name }) };
+export function openComparison(
+  base: NamedRuns,
+  head: NamedRuns,
+  options: CompareOptions = {},
+): OpenComparison {
+  const [range] = [...base.runs, ...head.runs].map((stored) => selectedRange(stored, options));
+  return compareSides({ base, head }, options.measure, range);
 }
 
 /** `threshold` is a percentage. */
@@ -64,13 +72,16 @@ export function isRegression(
 }
 
 export function comparisonJson(comparison: DetailedComparison): Comparison {
-  const { measure, overall, base, head, warnings, functions } = comparison;
+  const { measure, overall, measures, per, plan, base, head, warnings, functions } = comparison;
   const group = ({ name, runs }: RunGroup): Comparison["base"] => ({ name, runs: runs.map(({ id }) => id) });
   const means = (side: FunctionSide | null): ComparisonSide | null =>
     side && { calls: side.calls, ...selfAndTotal(side.self, side.total, measure) };
   return {
     measure,
     overall,
+    measures,
+    per,
+    plan,
     base: group(base),
     head: group(head),
     warnings,

@@ -5,7 +5,7 @@ import { flameGraph } from "../../analysis/flame/graph";
 import type { FlameProfile } from "../../analysis/flame/types";
 import type { Run } from "../../model/run";
 import type { RunLibrary } from "../../model/stored-run";
-import { type OpenComparison, namedRuns, openComparison } from "../compare/comparison";
+import { type MeasuredComparison, namedRuns, openComparison } from "../compare/comparison";
 import { historyFrom } from "../compare/history";
 import { findings, leadingRows } from "../compare/presentation";
 import { FLAME_REQUEST } from "../flame";
@@ -29,7 +29,7 @@ export interface ComparePage extends DetailedComparison {
   functionCount: number;
 }
 
-interface Remembered extends OpenComparison {
+interface Remembered extends MeasuredComparison {
   flame?: FlameProfile;
 }
 
@@ -37,9 +37,9 @@ const lastComparison = lastResult<Remembered>();
 
 /** Each zoom and search asks again, and reading every run's samples is the slow part. */
 function comparisonFor(library: RunLibrary, input: Input<typeof compare.input>): Remembered {
-  const [base, head] = [input.base, input.head].map((side) => namedRuns(library, side, input.measure));
-  const key = [base.name, ...base.runs, head.name, ...head.runs];
-  return lastComparison(base.runs[0], key, () => openComparison(base, head));
+  const [base, head] = [input.base, input.head].map((side) => namedRuns(library, side));
+  const key = [base.name, ...base.runs, head.name, ...head.runs, input.measure, input.since, input.until];
+  return lastComparison(base.runs[0], key, () => openComparison(base, head, input).leading());
 }
 
 function choicesView(library: RunLibrary): CompareChoices {
@@ -61,7 +61,7 @@ function compareView(library: RunLibrary, input: Input<typeof PAGE>): ComparePag
   return {
     ...comparison,
     findings: findings(comparison).slice(0, FINDINGS_SHOWN),
-    functions: leadingRows(fitting, input.limit ?? fitting.length),
+    functions: leadingRows({ ...comparison, functions: fitting }, input.limit ?? fitting.length),
     functionCount: fitting.length,
   };
 }

@@ -30,6 +30,7 @@ export function ChangeLink({ row }: { row: FunctionChange }): VNode {
 function VerdictBadge({ row, measure }: { row: FunctionChange; measure: Measure }): VNode {
   const { verdict, presence } = row;
   const word = verdictWord(verdict, measure);
+  if (row.shifted) return <span class="badge">moved</span>;
   if (isChange(verdict)) return <span class={`badge verdict-${verdict}`}>{presence ?? word}</span>;
   return presence ? <span class="badge">{presence}</span> : <span class="muted">{word}</span>;
 }
@@ -46,7 +47,7 @@ export function ChangeTable({ comparison }: { comparison: DetailedComparison }):
       title,
       numeric: true,
       width: `calc(${longest * AVERAGE_CHARACTER}ch + 16px)`,
-      help: "Mean per run, base → head",
+      help: `Mean per ${comparison.per}, base → head`,
       cell: (row) => pairText(row, figure, measure),
     };
   };

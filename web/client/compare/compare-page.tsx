@@ -1,8 +1,14 @@
 import type { VNode } from "preact";
-import { headline, overallDetails } from "../../../lib/analysis/compare/wording";
+import {
+  formatGauge,
+  gaugeSentences,
+  headline,
+  isChange,
+  overallDetails,
+} from "../../../lib/analysis/compare/wording";
 import { formatCount, formatLocation } from "../../../lib/model/format";
 import { UNITS } from "../../../lib/model/measure";
-import { groupText } from "../../../lib/query/compare/presentation";
+import { findingText, findingsTitle, groupText } from "../../../lib/query/compare/presentation";
 import type { ComparePage as Comparison } from "../../../lib/query/views/compare";
 import { Empty, Loaded, Panel } from "../components/states";
 import { Warnings } from "../components/warnings";
@@ -101,29 +107,38 @@ function Result({ base, head }: { base: string; head: string }): VNode {
 }
 
 function Verdict({ comparison }: { comparison: Comparison }): VNode {
-  const { overall, base, head } = comparison;
+  const { measures, lead, byRun, base, head } = comparison;
   return (
-    <section class={`panel compare-verdict compare-${overall.verdict}`} aria-label="Verdict">
+    <section class={`panel compare-verdict compare-${measures[lead]!.verdict}`} aria-label="Verdict">
       <div>
         <h2>{headline(comparison)}</h2>
-        <p>{overallDetails(comparison).join(" ")}</p>
+        {gaugeSentences(comparison).map(({ text, verdict }) => (
+          <p>{isChange(verdict) ? <strong>{text}</strong> : text}</p>
+        ))}
+        <p class="muted">{overallDetails(comparison).join(" ")}</p>
         <p class="muted">Base: {groupText(base)}</p>
         <p class="muted">Head: {groupText(head)}</p>
       </div>
-      <RunDots large times={{ base: base.net, head: head.net }} groups={comparison} />
+      <RunDots
+        large
+        times={byRun[lead]!}
+        groups={comparison}
+        format={(amount) => formatGauge(amount, lead)}
+      />
     </section>
   );
 }
 
-function Findings({ comparison: { findings } }: { comparison: Comparison }): VNode | null {
+function Findings({ comparison }: { comparison: Comparison }): VNode | null {
+  const { findings, measure } = comparison;
   if (findings.length === 0) return null;
   return (
-    <Panel title="What changed">
+    <Panel title={findingsTitle(comparison)}>
       <ul class="compare-findings">
         {findings.map((row) => (
           <li>
             <ChangeLink row={row} />{" "}
-            <span class={`badge verdict-${row.verdict}`}>{row.explanation ?? row.verdict}</span>{" "}
+            <span class={`badge verdict-${row.verdict}`}>{findingText(row, measure)}</span>{" "}
             <span class="muted">{formatLocation(row)}</span>
           </li>
         ))}

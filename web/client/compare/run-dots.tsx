@@ -9,6 +9,8 @@ import { shortId } from "../../../lib/model/run";
 interface Props {
   times: Series;
   groups: Pick<DetailedComparison, "base" | "head" | "measure">;
+  /** Default: as an amount of the measure. */
+  format?: (amount: number) => string;
   /** Taller, with an axis. */
   large?: boolean;
 }
@@ -18,8 +20,12 @@ const SIDES = ["base", "head"] as const;
 const LEAST_SPAN = 0.25;
 
 /** A dot for each run, base above head, and a tick at each side's mean. Overlap means noise. */
-export function RunDots({ times, groups, large = false }: Props): VNode {
-  const format = (amount: number): string => formatAmount(amount, groups.measure);
+export function RunDots({
+  times,
+  groups,
+  large = false,
+  format = (amount) => formatAmount(amount, groups.measure),
+}: Props): VNode {
   const all = [...times.base, ...times.head];
   const [least, most] = [Math.min(...all), Math.max(...all)];
   const padding = Math.max(most * LEAST_SPAN - (most - least), 0) / 2;

@@ -1,0 +1,23 @@
+import type { GaugeName, MeasuredOverall } from "./types";
+import { isChange } from "./wording";
+
+/** Wall time holds busy time, and so is the news only where it changed by this much more. */
+const WALL_BEYOND_BUSY = 2;
+/** Counts are exact, so the slightest change is clear. One below this does not lead. */
+const LEAST_CALLS_RATIO = 1.01;
+
+/** What a report starts with: `chosen` unless another gauge changed clearly, and says more. */
+export function leadingGauge(
+  measures: Partial<Record<GaugeName, MeasuredOverall>>,
+  chosen: GaugeName,
+): GaugeName {
+  const size = (name: GaugeName): number => {
+    const overall = measures[name];
+    return overall !== undefined && isChange(overall.verdict) ? Math.abs(overall.head - overall.base) : 0;
+  };
+  const { busy, calls } = measures;
+  if (chosen === "busy" && size("wall") > WALL_BEYOND_BUSY * Math.abs(busy!.head - busy!.base)) return "wall";
+  const callsMatter = calls !== undefined && Math.max(calls.ratio, 1 / calls.ratio) >= LEAST_CALLS_RATIO;
+  const order: GaugeName[] = [chosen, "wall", "alloc", "live", ...(callsMatter ? (["calls"] as const) : [])];
+  return order.find((name) => size(name) > 0) ?? chosen;
+}

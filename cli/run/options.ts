@@ -17,6 +17,9 @@ export function withRecordingOptions(command: Command): Command {
       DEFAULT_INTERVAL,
     )
     .addOption(new Option("--engine <engine>", "the sampler").choices(ENGINES).default("auto"))
+    .option("--memory", "also sample what stays alive, to find a leak (see: smiley memory)")
+    .addOption(new Option("--allocations", "also sample all that is allocated").conflicts("memory"))
+    .option("--no-inlining", "charge small functions for their own time and bytes; slows the program")
     .optionsGroup("When to record (default: the whole run):")
     .option(
       "--load <command>",
@@ -78,6 +81,9 @@ export function recordingOptionsOf(command: Command): RecordingOptions {
     mode: flags.mode,
     interval: flags.interval,
     engine: flags.engine,
+    memory: flags.memory,
+    allocations: flags.allocations,
+    inlining: flags.inlining,
     include: flags.include,
     exclude: flags.exclude,
     includePackages: flags.includePackage,

@@ -1,4 +1,5 @@
 import type { FunctionInfo } from "./function";
+import { MEMORY_TOPICS } from "./memory-topics";
 import type { Microseconds, ThreadId } from "./units";
 import { WAIT_TOPICS } from "./wait-topics";
 
@@ -9,7 +10,7 @@ import { WAIT_TOPICS } from "./wait-topics";
  */
 export const TOPICS = {
   ...WAIT_TOPICS,
-  memory: { since: 2, columns: { time: "time", rss: "number", heap: "number", external: "number" } },
+  ...MEMORY_TOPICS,
   /** Each `Turn`. One that is under way at a flush has several rows with the same start. */
   turns: { since: 2, columns: { start: "time", end: "time", idle: "number", state: "text" } },
 } as const satisfies Record<string, { since: number; columns: Record<string, keyof Cells> }>;

@@ -38,6 +38,14 @@ const FACTS = {
     remedy: "smiley run --allocations app.js",
     pprofType: "alloc_space",
   },
+  /** What was allocated within a range and is still held at the end. Over a whole run that is `live`. */
+  kept: {
+    unit: "bytes",
+    title: "Kept memory",
+    state: "kept",
+    remedy: "smiley run --memory app.js",
+    pprofType: "inuse_space",
+  },
 } satisfies Record<string, MeasureFacts>;
 
 export type MeasureName = keyof typeof FACTS;

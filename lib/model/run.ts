@@ -97,6 +97,9 @@ export interface RunNote {
 /** Before its label, this makes the id of a sum of runs. */
 export const SUM_PREFIX = "all:";
 
+/** The code of the note on a thread that died of a full heap. */
+export const OUT_OF_MEMORY = "out-of-memory";
+
 const SHORT_ID_LENGTH = 8;
 
 export function shortId(id: RunId): string {

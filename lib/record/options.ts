@@ -20,6 +20,12 @@ export interface RecordingOptions {
   /** Between samples. Default: 1000. */
   interval?: Microseconds;
   engine?: Engine;
+  /** Samples what stays alive: the measure `live`. */
+  memory?: boolean;
+  /** Samples all that is allocated: the measure `alloc`. V8 gives this or `memory`, not both. */
+  allocations?: boolean;
+  /** False keeps V8 from charging a small function's time and bytes to its caller, and slows the program. */
+  inlining?: boolean;
   /** Globs, relative to the project root. When given, only matching files are counted and traced. */
   include?: readonly string[];
   exclude?: readonly string[];

@@ -1,7 +1,7 @@
 import { existsSync } from "node:fs";
 import { dirname } from "node:path";
 import type { AgentSettings } from "../spool/settings";
-import type { RunError, RunNote, RunOutcome, RunStart } from "../model/run";
+import { OUT_OF_MEMORY, type RunError, type RunNote, type RunOutcome, type RunStart } from "../model/run";
 import type { RunRecord, RunSink } from "../model/sink";
 import type { Milliseconds } from "../model/units";
 import { Scripts } from "../symbols/scripts";
@@ -26,7 +26,7 @@ export class Pump {
 
   constructor(
     private readonly spool: SpoolFolder,
-    run: RunStart,
+    private readonly run: RunStart,
     private readonly settings: AgentSettings,
     private readonly sink: RunSink,
   ) {
@@ -86,11 +86,22 @@ export class Pump {
 
   private firstError(): RunError | null {
     const failed = [...this.threads.values()].find((thread) => thread.error !== null);
-    return this.threads.get("main")?.error ?? failed?.error ?? null;
+    const exhausted = this.notes.find(({ code }) => code === OUT_OF_MEMORY);
+    const heapError = exhausted && {
+      message: exhausted.message.replace(/(?<=heap memory).*/s, ""),
+      stack: null,
+    };
+    return this.threads.get("main")?.error ?? failed?.error ?? heapError ?? null;
   }
 
   private *closingNotes(outcome: RunOutcome): Generator<RunNote> {
     const { status } = outcome;
+    for (const [id, { ended, heap, info }] of this.threads) {
+      // Node itself names a worker's death, in the error that its parent gets.
+      const who = id === "main" ? "The program" : `The process ${id} (${info?.name})`;
+      const note = ended || info?.kind === "worker" ? null : heap.noteOn(who, this.run, outcome);
+      if (note !== null) yield note;
+    }
     yield* windowNotes(this.spool, this.settings, outcome);
     yield* this.spool.notes();
     const trouble = this.spool.trouble();

@@ -1,8 +1,10 @@
 import { settleProfile } from "../formats/v8/settle";
-import { type Place, shiftBatch } from "../model/batch";
+import { type Batch, type Place, shiftBatch } from "../model/batch";
 import { holds } from "../model/captures";
 import { SmileyError } from "../model/errors";
+import { formatDuration } from "../model/format";
 import type { FunctionInfo } from "../model/function";
+import { READ_MEASURES } from "../model/measure";
 import type { RunError, ThreadInfo } from "../model/run";
 import type { RunRecord } from "../model/sink";
 import type { Microseconds, ThreadId } from "../model/units";
@@ -12,6 +14,8 @@ import type { AgentSettings } from "../spool/settings";
 import type { Scripts } from "../symbols/scripts";
 import { ThreadSymbols } from "../symbols/thread-symbols";
 import { shrinkToCpuTime } from "./cpu-time";
+import { HeapWatch } from "./memory/exhaustion";
+import { Readings } from "./memory/readings";
 
 /** Turns one thread's frames into records. */
 export class ThreadTranslator {
@@ -21,7 +25,9 @@ export class ThreadTranslator {
   reached: Microseconds = 0;
   /** Whether it has said that it wrote everything. */
   ended = false;
+  readonly heap = new HeapWatch();
   private readonly symbols: ThreadSymbols;
+  private readonly readings: Readings | null;
   /** By the key of a script with probes, then by the function's index. */
   private readonly counted = new Map<string, Map<number, FunctionInfo>>();
   /** Scripts whose functions have yet to be listed with no calls. */
@@ -34,6 +40,9 @@ export class ThreadTranslator {
     private readonly emit: (record: RunRecord) => void,
   ) {
     this.symbols = new ThreadSymbols(scripts);
+    this.readings = READ_MEASURES.some((measure) => holds(settings, measure as never))
+      ? new Readings(this.symbols)
+      : null;
   }
 
   take(frame: Frame): void {
@@ -60,6 +69,16 @@ export class ThreadTranslator {
     switch (header.kind) {
       case "slice":
         return this.takeSlice(header, body);
+      case "reading": {
+        const { measure, seq, start: at } = header;
+        this.symbols.started ??= at;
+        const profile = this.readings?.profileOf(header, body);
+        return profile && this.emit({ kind: "reading", thread: this.thread, seq, measure, at, profile });
+      }
+      case "heap-taken": {
+        const message = `The thread ${this.thread} samples its own heap, and V8 has one sampler. So smiley has no bytes of it after ${formatDuration(header.at / 1000)}.`;
+        return this.emit({ kind: "note", note: { code: "heap-taken", message } });
+      }
       case "source": {
         const text = Buffer.from(body.buffer, body.byteOffset, body.length).toString();
         if (!this.scripts.wasHooked(header.path)) this.symbols.load(this.scripts.withText(header.path, text));
@@ -134,13 +153,16 @@ export class ThreadTranslator {
 
   private takeSlice(header: SliceHeader, body: Uint8Array): void {
     this.symbols.started ??= header.start;
-    const { profile } = settleProfile(decodeSlice(header, body), {
+    const raw = decodeSlice(header, body);
+    this.readings?.learn(raw.frames);
+    const settled = settleProfile(raw, {
       zero: 0,
       root: this.settings.root,
       exactEnd: true,
       describe: this.symbols.describe,
       locateLine: this.symbols.locateLine,
     });
+    const profile = this.readings?.chargePauses(settled.profile, header.end) ?? settled.profile;
     if (header.cpu !== undefined) shrinkToCpuTime(profile, header.cpu);
     this.reached = Math.max(this.reached, header.end);
     this.emit({ kind: "slice", thread: this.thread, seq: header.seq, profile });
@@ -152,6 +174,7 @@ export class ThreadTranslator {
       ...shiftBatch(spooled, this.settings.zero),
       places: places.map((place) => this.place(place)),
     };
+    if (batch.topic === "memory") this.heap.take(batch as Batch<"memory">);
     this.emit({ kind: "batch", thread: this.thread, seq, batch });
   }
 

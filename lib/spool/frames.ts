@@ -8,6 +8,7 @@ import {
 import type { RawProfile, V8Frame } from "../formats/v8/raw-profile";
 import { type Batch, type Topic, isBatch } from "../model/batch";
 import { SmileyError } from "../model/errors";
+import { READ_MEASURES } from "../model/measure";
 
 /** Above the longest string that V8 can hold, so no thread wrote such a frame. */
 const LARGEST_FRAME = 2 ** 30;
@@ -63,6 +64,15 @@ const HEADERS: Record<FrameHeader["kind"], Check> = {
     ticks: isCount,
     samples: isCount,
   }),
+  reading: shaped({
+    measure: (name) => READ_MEASURES.some((measure) => measure === name),
+    seq: isCount,
+    start: isCount,
+    end: isCount,
+    frames: listOf(isFrame),
+    nodes: isCount,
+  }),
+  "heap-taken": shaped({ at: isTime }),
   source: shaped({ path: isText }),
   loaded: shaped({ key: isKey, firstSite: isCount }),
   counts: shaped({ seq: isCount, scripts: listOf(shaped([isKey, listOf(isCount)])) }),

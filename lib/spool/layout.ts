@@ -5,6 +5,7 @@
 // Every segment starts by repeating the thread's `thread` and `loaded` frames, so that the recorder can delete
 // a segment once it is stored. A frame that is cut off was never written.
 import type { Instrumented } from "../instrument/instrument";
+import type { ReadMeasure } from "../model/measure";
 import type { RunError, ThreadInfo } from "../model/run";
 import type { Microseconds, ThreadId } from "../model/units";
 
@@ -35,9 +36,30 @@ export interface SliceHeader {
   samples: number;
 }
 
+/** Stands for the URL of a script that V8 had collected by the time of a reading. */
+export const LOST_SCRIPT = "lost:";
+
+/**
+ * The body is rows of 64-bit floats. For each node: parent, frame. Then for each entry: node, when it was
+ * allocated, bytes, samples.
+ */
+export interface ReadingHeader {
+  kind: "reading";
+  measure: ReadMeasure;
+  seq: number;
+  /** The thread stood still for it between these, which are from the start of the run. */
+  start: Microseconds;
+  end: Microseconds;
+  frames: SpooledFrame[];
+  nodes: number;
+}
+
 export type FrameHeader =
   | { kind: "thread"; thread: ThreadInfo }
   | SliceHeader
+  | ReadingHeader
+  /** The program samples its own heap, so there are no more readings. */
+  | { kind: "heap-taken"; at: Microseconds }
   /** The body is the text of a file, read as the program loaded it. */
   | { kind: "source"; path: string }
   /** A rewritten script is about to run. `KEY.script` in the spool describes it. */

@@ -1,6 +1,7 @@
 import type { AgentSettings } from "../../spool/settings";
 import type { SpoolWriter } from "../../spool/writer";
 import type { ProbeRuntime } from "../probes/runtime";
+import type { MemoryTimeline } from "./memory";
 
 /**
  * Records one thing about the thread that it is made in. Any method may run in an interrupt, between two steps
@@ -30,4 +31,6 @@ export interface CollectorContext {
   addonAllowed: boolean;
   /** Null where code has no probes. */
   runtime: ProbeRuntime | null;
+  /** Set once all collectors are made. */
+  memory?: MemoryTimeline;
 }

@@ -5,6 +5,7 @@ import type { Workshop } from "../rewriting/workshop";
 import { ASK_BINDING } from "./board";
 import { callMainThread } from "./call-main";
 import { answerKillers } from "./last-words";
+import { flushOnSwelling } from "./swelling";
 import { serveRequests } from "./requests";
 import type { HelperData } from "./start-helper";
 import type { InterruptRequest } from "./workers";
@@ -22,6 +23,7 @@ function askForFlush(): void {
 }
 
 setTimeout(askForFlush, FIRST_FLUSH_MS);
+if (settings.captured.includes("live" as never)) flushOnSwelling(board);
 answerKillers(spool, board);
 keepWindow(spool, settings, board);
 

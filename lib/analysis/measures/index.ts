@@ -9,13 +9,15 @@ import {
 import { shortId } from "../../model/run";
 import type { FunctionSighting, RunLibrary, StoredRun } from "../../model/stored-run";
 import { emptyTotals } from "../totals";
-import { allocatedIn, liveAfter } from "./readings";
+import { allocatedIn, keptFrom, liveAfter } from "./readings";
 import { type Reweighing, reweighed } from "./view";
 
 /** How a measure comes out of a recorded run. */
 interface Derivation {
   /** Asked of every run that is listed or opened, so it should read little. */
   heldBy(stored: StoredRun): boolean;
+  /** It can be asked for, but is not offered: another says nearly the same. */
+  unlisted?: true;
   /** Null for the run as it is. */
   derive(stored: StoredRun): Reweighing | null;
 }
@@ -32,11 +34,14 @@ const DERIVATIONS: Record<MeasureName, Derivation> = {
   wall: { heldBy: () => false, derive: () => null },
   live: fromReadings("live", liveAfter),
   alloc: fromReadings("alloc", allocatedIn),
+  kept: { ...fromReadings("live", keptFrom), unlisted: true },
 };
 
 /** The default comes first. A run that holds nothing is an empty profile of busy time. */
 export function measuresOf(stored: StoredRun): MeasureName[] {
-  const held = MEASURE_NAMES.filter((name) => DERIVATIONS[name].heldBy(stored.recorded ?? stored));
+  const held = MEASURE_NAMES.filter(
+    (name) => !DERIVATIONS[name].unlisted && DERIVATIONS[name].heldBy(stored.recorded ?? stored),
+  );
   return held.length > 0 ? held : ["busy"];
 }
 
@@ -66,7 +71,7 @@ export function sightingsIn(
 ): FunctionSighting[] {
   const reweigh = ({ run, info, totals: { fn } }: FunctionSighting): FunctionSighting[] => {
     const recorded = library.open(run.id);
-    if (!measuresOf(recorded).includes(name)) return [];
+    if (!DERIVATIONS[name].heldBy(recorded)) return [];
     const totals = inMeasure(recorded, name)
       .totals()
       .find((row) => row.fn === fn);

@@ -1,0 +1,72 @@
+export interface Point {
+  seconds: number;
+  bytes: number;
+}
+
+/** Bytes a second, with a 95% interval. */
+export interface Slope {
+  rate: number;
+  low: number;
+  high: number;
+}
+
+/** Every pair of points is compared. */
+const MOST_POINTS = 120;
+
+/** At most `most` of the items, evenly spread, the first and last among them. */
+export function thinned<Item>(items: Item[], most: number): Item[] {
+  if (items.length <= most) return items;
+  return Array.from({ length: most }, (_, at) => items[Math.round((at * (items.length - 1)) / (most - 1))]);
+}
+
+/** Theil and Sen's median of slopes, which a few outliers do not move. Null with fewer than two moments. */
+export function slopeOf(all: Point[]): Slope | null {
+  const points = thinned(all, MOST_POINTS);
+  const slopes = points
+    .flatMap((late, at) =>
+      points.slice(0, at).map((early) => (late.bytes - early.bytes) / (late.seconds - early.seconds)),
+    )
+    .filter(Number.isFinite)
+    .sort((a, b) => a - b);
+  if (slopes.length === 0) return null;
+  const [count, middle] = [points.length, (slopes.length - 1) / 2];
+  const reach = 0.98 * Math.sqrt((count * (count - 1) * (2 * count + 5)) / 18);
+  return {
+    rate: (slopes[Math.floor(middle)] + slopes[Math.ceil(middle)]) / 2,
+    low: slopes[Math.max(Math.floor(middle - reach), 0)],
+    high: slopes[Math.min(Math.ceil(middle + reach), slopes.length - 1)],
+  };
+}
+
+export type GrowthVerdict = "growing" | "steady" | "too-short";
+
+export interface Trend {
+  verdict: GrowthVerdict;
+  slope: Slope | null;
+}
+
+const LEAST_POINTS = 4;
+/** For the last half and the last third: the least share of the whole's rate. A cache that is filling up falls short. */
+const TAILS = [
+  [1 / 2, 0.5],
+  [1 / 3, 0.35],
+];
+
+/** Whether the points rise by `leastRise` bytes or more, and are still rising as they end. */
+export function trendOf(points: Point[], leastRise: number): Trend {
+  const slope = slopeOf(points);
+  if (slope === null || points.length < LEAST_POINTS) return { verdict: "too-short", slope: null };
+  const end = points.at(-1)!.seconds;
+  const length = end - points[0].seconds;
+  const goesOn = TAILS.every(([part, share]) => {
+    const first = Math.min(
+      points.findIndex(({ seconds }) => seconds >= end - part * length),
+      points.length - 2,
+    );
+    return (slopeOf(points.slice(first))?.rate ?? 0) >= share * slope.rate;
+  });
+  if (!goesOn || slope.rate * length < leastRise) return { verdict: "steady", slope };
+  if (slope.low * length >= leastRise / 2) return { verdict: "growing", slope };
+  // The rise may be chance. That is no reason to wait longer, unless it is large beside what was there.
+  return { verdict: slope.rate * length > points[0].bytes / 4 ? "too-short" : "steady", slope };
+}

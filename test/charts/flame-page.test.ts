@@ -53,7 +53,7 @@ test("a click zooms, the URL holds it, and Back undoes it", async () => {
   const { page, flame, shows } = await open("small");
   await flame.click(0.7, 1);
   await shows(0.05, 1, "render");
-  expect(paramsOf(page)).toEqual({ frame: "1-60000", zoom: "60000-90000" });
+  expect(paramsOf(page)).toEqual({ frame: expect.stringMatching(/^1-60000-30000-/), zoom: "60000-90000" });
   await page.reload();
   await shows(0.95, 3, "walk");
   await page.goBack();

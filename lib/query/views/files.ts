@@ -16,8 +16,8 @@ export const SOURCE_PAGE_LINES = 1000;
 const LONGEST_LINE = 2000;
 const HOTTEST_LINES = 5;
 const MOST_FUNCTIONS_ON_A_LINE = 3;
-const MODIFIERS =
-  /^\s*(?:(?:export|default|async|static|get|set|public|private|protected|override)\s+|\*\s*)*$/;
+/** What can stand between the start of a line and the place of a function, which is that of its parameters. */
+const ONLY_OPENS = /^\s*(?:(?:export|default|async|static|get|set|public|private|protected|override|function)\b\s*|\*\s*)*[\w$#]*$/;
 const ONLY_CLOSES = /^\s*\}[;,]?\s*$/;
 
 export interface FileRow {
@@ -191,7 +191,7 @@ function linesOnlyOf(
 ): SourceLine[] {
   if (line === null || endLine === null || endLine === line) return [];
   return lines.slice(Math.max(line - from, 0), Math.max(endLine - from + 1, 0)).filter(({ number, text }) => {
-    if (number === line) return column !== null && MODIFIERS.test(text.slice(0, column - 1));
+    if (number === line) return column !== null && ONLY_OPENS.test(text.slice(0, column - 1));
     return number < endLine || ONLY_CLOSES.test(text);
   });
 }

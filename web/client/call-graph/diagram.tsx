@@ -58,8 +58,9 @@ function arrowsText(fn: FunctionIndex, { nodes, edges, measure }: CallGraph): st
   return (side("Called by", "callee", "caller") + side("Calls", "caller", "callee")).trim();
 }
 
-function boxLabel({ info, lines }: Box): string {
-  return [displayName(info), ...lines.slice(1)].join(", ");
+function description({ fn, info, lines }: Box, graph: CallGraph): string {
+  const name = displayName(info);
+  return (lines[0] === name ? "" : `${name}. `) + arrowsText(fn, graph);
 }
 
 export function Diagram({ graph, focus, scale }: Props): JSX.Element {
@@ -164,7 +165,6 @@ export function Diagram({ graph, focus, scale }: Props): JSX.Element {
             key={box.fn}
             class={box.fn === focus ? "call-box focus" : "call-box"}
             href={href("function", { fn: box.fn })}
-            aria-label={boxLabel(box)}
             aria-describedby={`arrows-${box.fn}`}
             onFocus={({ currentTarget }) => reveal(box, currentTarget)}
             onBlur={leave}
@@ -174,7 +174,7 @@ export function Diagram({ graph, focus, scale }: Props): JSX.Element {
             }}
             onPointerLeave={leave}
           >
-            <desc id={`arrows-${box.fn}`}>{arrowsText(box.fn, graph)}</desc>
+            <desc id={`arrows-${box.fn}`}>{description(box, graph)}</desc>
             <g transform={`translate(${box.x - box.width / 2} ${box.y - box.height / 2})`}>
               {recursive.has(box.fn) && (
                 <rect x="-3" y="3" width={box.width} height={box.height} rx="6" fill={heat(0)} />

@@ -11,7 +11,8 @@ import { Project, project } from "../support/project";
 import { storeRuns } from "./http";
 
 const LONG_NAME = `aVery${"Long".repeat(30)}Name`;
-const many = (count: number, line: (index: number) => string) => Array.from({ length: count }, (_, index) => line(index)).join("\n");
+const many = (count: number, line: (index: number) => string) =>
+  Array.from({ length: count }, (_, index) => line(index)).join("\n");
 
 const folder = new Project({
   "a.js": `const { Worker, isMainThread } = require("node:worker_threads");
@@ -72,7 +73,10 @@ describe("Back", () => {
     await page.keyboard.press("Enter");
     await page.getByRole("heading", { name: "aardvark70" }).waitFor();
     await page.goBack();
-    await eventually(() => page.evaluate(() => [scrollY, document.activeElement!.textContent])).toEqual([top, "aardvark70"]);
+    await eventually(() => page.evaluate(() => [scrollY, document.activeElement!.textContent])).toEqual([
+      top,
+      "aardvark70",
+    ]);
   });
 
   test("undoes each zoom by key", async () => {
@@ -133,8 +137,13 @@ describe("filters and links", () => {
     const run = runStart();
     const database = Database.open(app.database, { create: true });
     const grow = (seq: number, text: string) =>
-      database.write(run.id, [{ kind: "slice", thread: "main", seq, profile: profileFromText(text, seq * 1e6) }]);
-    database.write(run.id, [{ kind: "start", run }, { kind: "thread", thread: threadInfo() }]);
+      database.write(run.id, [
+        { kind: "slice", thread: "main", seq, profile: profileFromText(text, seq * 1e6) },
+      ]);
+    database.write(run.id, [
+      { kind: "start", run },
+      { kind: "thread", thread: threadInfo() },
+    ]);
     grow(0, "main > early 60\n main > steady 30\n main > late 10");
     const page = await openPage(`${await serve(app)}#/run/last/flame`);
     const flame = new FlameDriver(page);
@@ -145,7 +154,9 @@ describe("filters and links", () => {
     for (const again of [false, true]) {
       if (again) await page.reload();
       await settled(page);
-      expect([await flame.press(), await flame.nameAt(0.02, 1), await flame.nameAt(0.98, 1)]).toEqual(Array(3).fill("steady"));
+      expect([await flame.press(), await flame.nameAt(0.02, 1), await flame.nameAt(0.98, 1)]).toEqual(
+        Array(3).fill("steady"),
+      );
     }
   });
 
@@ -161,14 +172,18 @@ describe("the chosen thread", () => {
   test("gives the example calls, and is named beside its calls", async () => {
     const worker = (await folder.json("threads", "threads")).find(({ kind }: any) => kind === "worker").id;
     const page = await openPage(`${url}#/run/threads/function?name=parse&file=a.js&line=2&thread=${worker}`);
-    expect(await page.locator(".trace-examples .trace-variable:has(b)").allInnerTexts()).toEqual(["text = 'top in worker'"]);
+    expect(await page.locator(".trace-examples .trace-variable:has(b)").allInnerTexts()).toEqual([
+      "text = 'top in worker'",
+    ]);
     await page.getByText(`exact, in thread ${worker}`).waitFor();
   });
 
   test("does not make another thread's code unused, and only lines that never ran are shaded", async () => {
     const page = await openPage(`${url}#/run/threads/files?file=a.js&thread=main`);
     expect(await page.locator(".never-ran .listing-number").allInnerTexts()).toEqual(["6"]);
-    expect(await page.getByRole("row", { name: "function onlyInWorker" }).innerText()).toContain("other threads");
+    expect(await page.getByRole("row", { name: "function onlyInWorker" }).innerText()).toContain(
+      "other threads",
+    );
   });
 
   test("of a time-ordered graph follows its links", async () => {
@@ -252,7 +267,9 @@ describe("the list of runs", () => {
 
     await page.getByRole("button", { name: "Delete…" }).click();
     await confirm();
-    expect(await page.getByRole("alert").innerText()).toMatch(/Deleted 2 of 3 runs\.\n.*still being recorded/);
+    expect(await page.getByRole("alert").innerText()).toMatch(
+      /Deleted 2 of 3 runs\.\n.*still being recorded/,
+    );
     await page.getByLabel("even if still being recorded").check();
     await confirm();
     await page.getByText("No runs yet.").waitFor();
@@ -263,7 +280,11 @@ describe("the list of runs", () => {
     expect((await app.smiley("import", "bad.json")).status).toBe(1);
     const page = await openPage(await serve(app), { expectedErrors: /400/ });
     const choose = (...files: [string, string][]) =>
-      page.locator("input[type=file]").setInputFiles(files.map(([name, text]) => ({ name, mimeType: "text/plain", buffer: Buffer.from(text) })));
+      page
+        .locator("input[type=file]")
+        .setInputFiles(
+          files.map(([name, text]) => ({ name, mimeType: "text/plain", buffer: Buffer.from(text) })),
+        );
     await choose(["bad.json", "{ broken"]);
     await page.getByRole("alert").waitFor();
     expect(existsSync(app.database)).toBe(false);
@@ -277,7 +298,10 @@ describe("the list of runs", () => {
     const [origin] = await server.printed(/http:\/\/[^/]+\//);
     const page = await openPage(`${origin}#/run/pool/functions`, { expectedErrors: /401/ });
     await expectAccessible(page);
-    for (const [token, shown] of [["wrong", "That is not this server's token"], ["sesame", "work"]]) {
+    for (const [token, shown] of [
+      ["wrong", "That is not this server's token"],
+      ["sesame", "work"],
+    ]) {
       await page.getByLabel("Token").fill(token);
       await page.keyboard.press("Enter");
       await page.getByText(shown).last().waitFor();

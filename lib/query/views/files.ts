@@ -17,7 +17,8 @@ const LONGEST_LINE = 2000;
 const HOTTEST_LINES = 5;
 const MOST_FUNCTIONS_ON_A_LINE = 3;
 /** What can stand between the start of a line and the place of a function, which is that of its parameters. */
-const ONLY_OPENS = /^\s*(?:(?:export|default|async|static|get|set|public|private|protected|override|function)\b\s*|\*\s*)*[\w$#]*$/;
+const ONLY_OPENS =
+  /^\s*(?:(?:export|default|async|static|get|set|public|private|protected|override|function)\b\s*|\*\s*)*[\w$#]*$/;
 const ONLY_CLOSES = /^\s*\}[;,]?\s*$/;
 
 export interface FileRow {

@@ -23,10 +23,9 @@ export function startCutText(): void {
   const tip = Object.assign(document.createElement("div"), { className: "tooltip cut-text" });
   // Screen readers get the whole text from the page itself.
   tip.ariaHidden = "true";
-  const hide = (): void => tip.remove();
-  const show = ({ target }: Event): void => {
-    const cut = target instanceof Element ? cutAround(target) : undefined;
-    if (!cut) return hide();
+  let cut: HTMLElement | undefined;
+  const place = (): void => {
+    if (!cut?.isConnected) return tip.remove();
     tip.textContent = cut.innerText.slice(0, LONGEST);
     tip.style.left = "0";
     (cut.closest("dialog") ?? document.body).append(tip);
@@ -36,8 +35,16 @@ export function startCutText(): void {
     tip.style.left = `${Math.max(GAP, Math.min(left, document.documentElement.clientWidth - offsetWidth - GAP))}px`;
     tip.style.top = `${fitsBelow ? bottom + GAP : top - GAP - offsetHeight}px`;
   };
-  for (const name of ["pointerover", "focusin"]) addEventListener(name, show);
-  for (const name of ["focusout", "pointerdown", "popstate", "wheel"])
-    addEventListener(name, hide, { passive: true });
-  addEventListener("keydown", ({ key }) => key === "Escape" && hide());
+  const showFor = (target: EventTarget | null): void => {
+    cut = target instanceof Element ? cutAround(target) : undefined;
+    place();
+  };
+  let pointed: EventTarget | null = null;
+  // Not `pointerover`, which also fires as the keyboard scrolls the page under a resting pointer.
+  addEventListener("pointermove", ({ target }) => target !== pointed && showFor((pointed = target)));
+  addEventListener("focusin", ({ target }) => showFor(target));
+  addEventListener("scroll", place, { capture: true });
+  for (const name of ["focusout", "click", "popstate", "wheel"])
+    addEventListener(name, () => showFor(null), { passive: true });
+  addEventListener("keydown", ({ key }) => key === "Escape" && showFor(null));
 }

@@ -3,6 +3,7 @@ import { groupBy } from "../../analysis/compare/group-by";
 import type { DetailedComparison, FunctionChange } from "../../analysis/compare/types";
 import { flameGraph } from "../../analysis/flame/graph";
 import type { FlameProfile } from "../../analysis/flame/types";
+import { functionSearch } from "../../model/matching";
 import type { Run } from "../../model/run";
 import type { RunLibrary } from "../../model/stored-run";
 import { type MeasuredComparison, namedRuns, openComparison } from "../compare/comparison";
@@ -50,14 +51,20 @@ function choicesView(library: RunLibrary): CompareChoices {
   return { labels, runs: runs.slice(0, RUNS_OFFERED) };
 }
 
+/** As the flame graph searches: by file only where no name in it fits. */
+function matchingRows(rows: FunctionChange[], filter: string | undefined): FunctionChange[] {
+  const search = functionSearch(filter);
+  if (search === null) return rows;
+  const named = rows.filter(search.byName);
+  const isDrawn = ({ base, head }: FunctionChange): boolean => Boolean(base?.total || head?.total);
+  return named.some(isDrawn) ? named : rows.filter((row) => search.byName(row) || search.byFile(row));
+}
+
 const PAGE = { ...compare.input, filter: text(), limit: whole(1) };
 
 function compareView(library: RunLibrary, input: Input<typeof PAGE>): ComparePage {
   const { comparison } = comparisonFor(library, input);
-  const filter = input.filter?.toLowerCase() ?? "";
-  const fitting = comparison.functions.filter(({ name, file }) =>
-    `${name} ${file ?? ""}`.toLowerCase().includes(filter),
-  );
+  const fitting = matchingRows(comparison.functions, input.filter);
   return {
     ...comparison,
     findings: findings(comparison).slice(0, FINDINGS_SHOWN),
@@ -74,7 +81,11 @@ export const COMPARE_VIEWS = {
     answer(library, input) {
       const opened = comparisonFor(library, input);
       opened.flame ??= differentialFlame(opened.matched, opened.comparison);
-      return flameGraph(opened.flame, input);
+      const graph = flameGraph(opened.flame, input);
+      for (const { fn, base, head } of opened.comparison.functions)
+        if (fn in graph.functions)
+          graph.functions[fn] = { ...graph.functions[fn], seenIn: (head ?? base)?.seenIn };
+      return graph;
     },
   }),
   history: runQuery({

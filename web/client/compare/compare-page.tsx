@@ -1,4 +1,5 @@
 import type { VNode } from "preact";
+import { useEffect, useRef } from "preact/hooks";
 import {
   formatGauge,
   gaugeSentences,
@@ -12,16 +13,17 @@ import { findingText, findingsTitle, groupText } from "../../../lib/query/compar
 import type { ComparePage as Comparison } from "../../../lib/query/views/compare";
 import { Empty, Loaded, Panel } from "../components/states";
 import { Warnings } from "../components/warnings";
-import { useView, useViewLoader } from "../data/use-view";
+import { usePolling, useView, useViewLoader } from "../data/use-view";
 import { FlamePanel } from "../flame/flame-panel";
 import { useTitle } from "../shell/hooks";
-import { navigate, pageHref, setParams, useRoute } from "../shell/route";
+import { navigate, pageHref, runHref, setParams, useRoute } from "../shell/route";
 import { ChangeLink, ChangeTable } from "./change-table";
 import { RunDots } from "./run-dots";
 import { SidePicker } from "./side-picker";
 import "./compare.css";
 
 const FIRST_ROWS = 12;
+const LIVE_UPDATE_MS = 2000;
 
 export function ComparePage(): VNode {
   const { base, head, measure } = useRoute().params;
@@ -29,6 +31,9 @@ export function ComparePage(): VNode {
   const choose = (sides: { base?: string; head?: string }): void =>
     navigate(pageHref("compare", { base, head, measure, ...sides }));
   useTitle("Compare");
+  usePolling(choices, LIVE_UPDATE_MS);
+  const { labels, runs } = choices.data ?? {};
+  const revision = runs && JSON.stringify([labels, runs.map(({ id, label, status }) => [id, label, status])]);
   return (
     <>
       <div class="toolbar">
@@ -60,7 +65,7 @@ export function ComparePage(): VNode {
         </Loaded>
       </div>
       {base && head ? (
-        <Result key={`${base}\n${head}\n${measure}`} base={base} head={head} />
+        <Result key={`${base}\n${head}\n${measure}`} base={base} head={head} revision={revision} />
       ) : (
         <Empty title="Choose what came before the change, and what came after.">
           A label stands for all its runs, and several runs a side are what tells a change from noise. Record
@@ -71,11 +76,23 @@ export function ComparePage(): VNode {
   );
 }
 
-function Result({ base, head }: { base: string; head: string }): VNode {
+interface ResultProps {
+  base: string;
+  head: string;
+  /** Changes whenever a side may stand for other runs. */
+  revision: string | undefined;
+}
+
+function Result({ base, head, revision }: ResultProps): VNode {
   const { search, rows, measure } = useRoute().params;
   const limit = Math.max(Math.floor(Number(rows)) || 0, FIRST_ROWS);
   const view = useView("compare", { base, head, measure, limit, filter: search });
   const load = useViewLoader();
+  const seen = useRef(revision);
+  useEffect(() => {
+    if (seen.current !== undefined && seen.current !== revision) view.reload();
+    seen.current = revision;
+  }, [revision]);
   return (
     <Loaded view={view}>
       {(comparison) => (
@@ -84,7 +101,7 @@ function Result({ base, head }: { base: string; head: string }): VNode {
           <Warnings warnings={comparison.warnings.map((message) => ({ code: "comparison", message }))} />
           <Findings comparison={comparison} />
           <Panel
-            title={search ? `Functions that match "${search}"` : "Functions"}
+            title={search?.trim() ? `Functions that match "${search.trim()}"` : "Functions"}
             flush
             actions={<MoreRows comparison={comparison} limit={limit} />}
           >
@@ -97,6 +114,17 @@ function Result({ base, head }: { base: string; head: string }): VNode {
             </p>
             <FlamePanel
               source={`${base}\n${head}`}
+              revision={JSON.stringify([comparison.base.runs, comparison.head.runs])}
+              links={(_fn, { seenIn }) =>
+                seenIn && (
+                  <a
+                    class="button primary"
+                    href={runHref(seenIn.run, "function", { fn: seenIn.fn, measure })}
+                  >
+                    Open function
+                  </a>
+                )
+              }
               load={(params) => load("compare-flame", { ...params, base, head, measure })}
             />
           </Panel>

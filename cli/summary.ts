@@ -6,6 +6,7 @@ import { statsOf } from "../lib/query/stats";
 import type { Database } from "../lib/store/database";
 import { defaultDatabasePath } from "./database";
 import { type Io, printLines } from "./io";
+import { waitingLines } from "./run/waiting-summary";
 import { findingHeading } from "./terminal/findings";
 import { runHeading } from "./terminal/runs";
 import { screenOf, warn } from "./terminal/screen";
@@ -27,11 +28,9 @@ export function printRunSummary(io: Io, database: Database, id: RunId): void {
   const { calls, self, selfShare, name, location } = statsColumns(stats, screen);
   const columns = filledColumns([calls, self, selfShare, name, location], hottest);
   const table = renderTable(columns, hottest, { ...screen, width: screen.width - 2 });
-  printLines(io.stderr, [
-    "",
-    runHeading(stats.run, screen),
-    ...table.filter(Boolean).map((line) => `  ${line}`),
-  ]);
+  const waiting = waitingLines(stored, stats, { ...screen, width: screen.width - 2 });
+  const lines = [...waiting.lines, ...(waiting.lines.length > 0 ? [""] : []), ...table.filter(Boolean)];
+  printLines(io.stderr, ["", runHeading(stats.run, screen), ...lines.map((line) => `  ${line}`.trimEnd())]);
   for (const { message } of stats.warnings) warn(io, message, "note");
   const { findings } = diagnosisOf(stored);
   for (const [index, finding] of findings.slice(0, FINDINGS_SHOWN).entries())
@@ -39,10 +38,7 @@ export function printRunSummary(io: Io, database: Database, id: RunId): void {
 
   const where = database.file === defaultDatabasePath(io) ? "" : ` --database ${shellWord(database.file)}`;
   const others = stored.threads().some((thread) => thread.traceEvents > 0) ? "flame, replay" : "flame";
-  const next = screen.colors.cyan(
-    printable(`smiley ${findings.length > 0 ? "diagnose" : "stats"} ${shortId(id)}${where}`),
-  );
-  printLines(io.stderr, [
-    `Next: ${next}  ${screen.colors.dim(`(or: ${findings.length > 0 ? "stats, " : ""}${others})`)}`,
-  ]);
+  const [first, ...rest] = [...(findings.length > 0 ? ["diagnose"] : []), ...waiting.next, "stats", others];
+  const next = screen.colors.cyan(printable(`smiley ${first} ${shortId(id)}${where}`));
+  printLines(io.stderr, [`Next: ${next}  ${screen.colors.dim(`(or: ${rest.join(", ")})`)}`]);
 }

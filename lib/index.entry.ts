@@ -1,5 +1,6 @@
 // The library. All that is exported here must keep working for good, so add only what is worth that.
 export { SmileyError, isRegression, openDatabase, profile, record } from "./api/library";
+export { span } from "./api/span";
 
 export type { Step } from "./analysis/trace/step-json";
 export type { BenchOptions } from "./experiment/bench";
@@ -16,3 +17,5 @@ export type { RunFilter } from "./model/stored-run";
 export type { Stats, StatsOptions, StatsRow } from "./query/stats";
 export type { ThreadRow } from "./query/threads";
 export type { TraceOptions } from "./query/trace/read";
+export type { Requests, RequestsOptions, RouteRow } from "./query/requests";
+export type { WaitRow, Waits, WaitsOptions } from "./query/waits";

@@ -1,16 +1,15 @@
 import { type Command, Option } from "commander";
-import { formatCount } from "../../lib/model/format";
 import { sourceLines } from "../../lib/query/function-detail";
 import { callees, callers, lines, stats } from "../../lib/query/queries/stats";
 import type { Io } from "../io";
 import { RUN_HELP, withExamples } from "../options";
 import { type Answerer, defineQuery, runAnswer } from "../query";
 import { neighbourLines, sampledLines } from "../terminal/function-views";
-import type { Screen } from "../terminal/screen";
-import { filledColumns, statsColumns, statsHeading } from "../terminal/stats-table";
+import { filledColumns, moreRows, statsColumns, statsHeading } from "../terminal/stats-table";
 import { renderTable } from "../terminal/table";
 
 const TABLE_ROWS = 25;
+const NARROWERS = "--limit or --filter";
 
 const table = runAnswer(stats, (result, { options, screen }) => {
   const rows = result.functions;
@@ -19,7 +18,7 @@ const table = runAnswer(stats, (result, { options, screen }) => {
   return [
     ...statsHeading(result, screen),
     ...(rows.length === 0 ? ["No rows match."] : renderTable(filledColumns(columns, rows), rows, screen)),
-    ...moreRows(result.rowCount - rows.length, screen),
+    ...moreRows(result.rowCount - rows.length, screen, NARROWERS),
   ];
 });
 
@@ -27,7 +26,7 @@ const neighbours = (query: typeof callers, title: "Callers" | "Callees"): Answer
   runAnswer(query, (result, { screen }) => [
     ...statsHeading(result, screen),
     ...neighbourLines(result, title, result.functions, screen),
-    ...moreRows(result.rowCount - result.functions.length, screen),
+    ...moreRows(result.rowCount - result.functions.length, screen, NARROWERS),
   ]);
 
 const byLine = runAnswer(lines, (result, { stored, options, screen }) => {
@@ -68,10 +67,4 @@ export function define(command: Command, io: Io): void {
     "smiley stats last~1 --by package",
     "smiley stats --callers Parser.parse --since 2s",
   ]);
-}
-
-function moreRows(hidden: number, { colors }: Screen): string[] {
-  return hidden > 0
-    ? [colors.dim(`… and ${formatCount(hidden)} more. See them with --limit or --filter.`)]
-    : [];
 }

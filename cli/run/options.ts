@@ -20,6 +20,7 @@ export function withRecordingOptions(command: Command): Command {
     .option("--memory", "also sample what stays alive, to find a leak (see: smiley memory)")
     .addOption(new Option("--allocations", "also sample all that is allocated").conflicts("memory"))
     .option("--no-inlining", "charge small functions for their own time and bytes; slows the program")
+    .option("--requests", "follow each HTTP request, for: smiley requests")
     .optionsGroup("When to record (default: the whole run):")
     .option(
       "--load <command>",
@@ -81,6 +82,7 @@ export function recordingOptionsOf(command: Command): RecordingOptions {
     mode: flags.mode,
     interval: flags.interval,
     engine: flags.engine,
+    requests: flags.requests,
     memory: flags.memory,
     allocations: flags.allocations,
     inlining: flags.inlining,

@@ -13,7 +13,8 @@ export function statsHeading(stats: StatsSummary, screen: Screen): string[] {
   return [runHeading(stats.run, screen), screen.colors.dim(sums), ""];
 }
 
-type ColumnName = "calls" | "self" | "selfShare" | "total" | "totalShare" | "perCall" | "name" | "location";
+type ColumnName =
+  "calls" | "self" | "selfShare" | "total" | "totalShare" | "perCall" | "waitPerCall" | "name" | "location";
 
 export function statsColumns(
   stats: StatsSummary,
@@ -48,6 +49,12 @@ export function statsColumns(
       text: (row) => (row.perCall === null ? "" : format(row.perCall)),
       drop: 2,
     },
+    waitPerCall: {
+      title: "Wait/call",
+      align: "right",
+      text: (row) => (row.waitPerCallMs === undefined ? "" : format(row.waitPerCallMs)),
+      drop: 2.5,
+    },
     name: {
       title: by[0].toUpperCase() + by.slice(1),
       text: (row) => row.name,
@@ -79,4 +86,8 @@ function withinPackage(row: StatsRow): string[] {
 /** Leaves out what is empty in every row, as calls are in a run that only sampled. */
 export function filledColumns<Row>(columns: Column<Row>[], rows: readonly Row[]): Column<Row>[] {
   return columns.filter((column) => rows.some((row) => column.text(row) !== ""));
+}
+
+export function moreRows(hidden: number, { colors }: Screen, flags = "--limit"): string[] {
+  return hidden > 0 ? [colors.dim(`… and ${formatCount(hidden)} more. See them with ${flags}.`)] : [];
 }

@@ -1,5 +1,6 @@
-import type { FunctionInfo } from "./function";
+import { type FunctionInfo, functionKey } from "./function";
 import { MEMORY_TOPICS } from "./memory-topics";
+import { REQUEST_TOPICS } from "./request-topics";
 import type { Microseconds, ThreadId } from "./units";
 import { WAIT_TOPICS } from "./wait-topics";
 
@@ -10,6 +11,7 @@ import { WAIT_TOPICS } from "./wait-topics";
  */
 export const TOPICS = {
   ...WAIT_TOPICS,
+  ...REQUEST_TOPICS,
   ...MEMORY_TOPICS,
   /** Each `Turn`. One that is under way at a flush has several rows with the same start. */
   turns: { since: 2, columns: { start: "time", end: "time", idle: "number", state: "text" } },
@@ -22,6 +24,10 @@ export const TOPIC_NAMES = Object.keys(TOPICS) as Topic[];
 export interface Place {
   fn: FunctionInfo;
   line: number | null;
+}
+
+export function placeKey({ fn, line }: Place): string {
+  return `${line}:${functionKey(fn)}`;
 }
 
 /** What a column of each type holds. */

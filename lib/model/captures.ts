@@ -2,7 +2,16 @@
  * What a run can hold. Readers ask `holds`, since a mode says nothing of runs that were attached or imported.
  * `trace` may leave steps out, unless `every-step` is there too. With `secrets`, its values were not masked.
  */
-export const CAPTURES = ["samples", "counts", "trace", "every-step", "waits", "turns", "secrets"] as const;
+export const CAPTURES = [
+  "samples",
+  "counts",
+  "trace",
+  "every-step",
+  "waits",
+  "requests",
+  "turns",
+  "secrets",
+] as const;
 export type Capture = (typeof CAPTURES)[number];
 
 /** Runs from before captures were listed hold exactly this. */

@@ -57,6 +57,8 @@ export interface StoredRun {
   readonly measure: Measure;
   /** The run as it was opened, where this is a view of it. */
   readonly recorded?: StoredRun;
+  /** Where this is a view of only one route's samples. */
+  readonly route?: string;
   /** In order of arrival. */
   threads(): Thread[];
   notes(): RunNote[];

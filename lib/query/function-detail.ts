@@ -43,7 +43,7 @@ export function functionDetail(
   const totals = selectedTotals(stored, selection);
   const byFunction = new Map(totals.map((row) => [row.fn, row]));
   const rowOf = (each: FunctionIndex): StatsRow =>
-    statsRow(functions[each], byFunction.get(each) ?? callsOnly(stored, each, selection), measure, selection);
+    statsRow(stored, functions[each], byFunction.get(each) ?? callsOnly(stored, each, selection), selection);
   const edges = selectedEdges(stored, selection);
   const neighbours = (near: "caller" | "callee", far: "caller" | "callee"): Neighbour[] =>
     edges

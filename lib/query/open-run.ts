@@ -1,4 +1,5 @@
 import { inMeasure } from "../analysis/measures";
+import { onRoute } from "../analysis/requests/view";
 import { SmileyError } from "../model/errors";
 import type { MeasureName } from "../model/measure";
 import { type RunNote, SUM_PREFIX, shortId } from "../model/run";
@@ -13,20 +14,25 @@ export const RUN = {
   all: flag("add up all the runs with this label, such as the periods of --rotate"),
 };
 
-export type RunChoice = Input<typeof RUN> & { measure?: MeasureName };
+export type RunChoice = Input<typeof RUN> & { measure?: MeasureName; route?: string };
 
 const lastSum = lastResult<StoredRun>();
 
-/** Every surface opens a run through this. A sum's id names it again, as a page's address needs. */
-export function openRun(library: RunLibrary, { run = "last", all, measure }: RunChoice): StoredRun {
+/** Every surface opens a run through this. */
+export function openRun(library: RunLibrary, choice: RunChoice): StoredRun {
+  return onRoute(inMeasure(recordedRun(library, choice), choice.measure), choice.route);
+}
+
+/** A sum's id names it again, as a page's address needs. */
+function recordedRun(library: RunLibrary, { run = "last", all }: RunChoice): StoredRun {
   const isSum = run.startsWith(SUM_PREFIX) && library.countRuns({ label: run }) === 0;
   const stored = library.open(isSum ? run.slice(SUM_PREFIX.length) : run);
-  if (!all && !isSum) return inMeasure(stored, measure);
+  if (!all && !isSum) return stored;
   const { id, label } = stored.run;
   if (label === null)
     throw new SmileyError(`--all adds up the runs of a label, and the run ${shortId(id)} has none.`, "usage");
   const runs = library.openGroup(label);
-  return inMeasure(runs.length === 1 ? runs[0] : lastSum(runs[0], runs, () => library.sum(runs)), measure);
+  return runs.length === 1 ? runs[0] : lastSum(runs[0], runs, () => library.sum(runs));
 }
 
 /** Says so where a label means only the newest of several runs. */

@@ -5,6 +5,7 @@ import { history } from "./queries/history";
 import { replay } from "./queries/replay";
 import { list, show, threads } from "./queries/runs";
 import { callees, callers, lines, stats } from "./queries/stats";
+import { requests, waits } from "./queries/waiting";
 
 /** Each is a method of the library's database, `GET api/runs/RUN/NAME`, a view for pages and a tool for agents. */
 export const RUN_QUERIES = {
@@ -15,6 +16,8 @@ export const RUN_QUERIES = {
   callers,
   callees,
   lines,
+  waits,
+  requests,
   source,
   examples,
   replay,

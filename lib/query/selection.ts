@@ -21,9 +21,10 @@ export const WHOLE_RUN = {
   thread: text("only this thread (see: smiley threads)", "id"),
 };
 
-/** The parameters that fill a `Selection`, and the measure that `openRun` opens the run in. */
+/** The parameters that fill a `Selection`, and the measure and route that `openRun` opens the run in. */
 export const SELECTION = {
   ...WHOLE_RUN,
+  route: text('only the work of this route, such as "GET /orders/:id" (see: smiley requests)', "name"),
   since: time("only samples from this long after the start, such as 2s"),
   until: time("only samples before this long after the start"),
 };
@@ -61,11 +62,11 @@ export function selectedWeights(stored: StoredRun, selection: Selection): Weight
   return weigh(stored.tree(), selectedSamples(stored, selection));
 }
 
-/** Calls have no time, so they are those of the whole run even in a range. A range lists only what it sampled. */
+/** Calls have no time, so they are those of the whole run even in a range or route, which lists only what it sampled. */
 export function selectedTotals(stored: StoredRun, selection: Selection): FunctionTotals[] {
   selectedThreads(stored, selection);
   const whole = stored.totals(selection.thread);
-  if (selectedRange(stored, selection) === undefined) return whole;
+  if (selectedRange(stored, selection) === undefined && stored.route === undefined) return whole;
   const byFunction = new Map(whole.map((row) => [row.fn, row]));
   return sumFunctions(stored.tree(), selectedWeights(stored, selection)).map((row) => ({
     ...row,

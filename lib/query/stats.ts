@@ -12,9 +12,10 @@ import {
 } from "../model/measure";
 import type { Run, RunNote } from "../model/run";
 import type { FunctionTotals, SampleSums, StoredRun } from "../model/stored-run";
-import type { Amount, FunctionIndex, Milliseconds } from "../model/units";
+import { type Amount, type FunctionIndex, type Milliseconds, toMilliseconds } from "../model/units";
 import { runJson } from "./run-json";
 import { type Selection, selectedTotals, selectedWeights } from "./selection";
+import { waitingIn } from "./summed-waits";
 import { warningsOf } from "./warnings";
 
 export const SORTS = ["self", "total", "calls", "per-call", "name"] as const;
@@ -49,6 +50,12 @@ export interface StatsRow extends SelfAndTotal {
   perCall: Amount | null;
   /** The same, and only in a measure of time. */
   perCallMs: Milliseconds | null;
+  /**
+   * Only in busy time, for an async function that waited: the sum of its awaits, which include its async callees,
+   * and that over its calls. Always for the whole run.
+   */
+  waitMs?: Milliseconds;
+  waitPerCallMs?: Milliseconds;
   origin: Origin;
   package: string | null;
   /** The function's number within its run. `null` for a file or package. */
@@ -92,7 +99,7 @@ export function statsOf(stored: StoredRun, options: StatsOptions = {}): Stats {
     [filter, options.file, options.package, thread, since, until].every((option) => option === undefined);
   if (whole && by === "function" && sort === "self" && limit !== undefined && stored.hottest) {
     const { rows, rowCount, sums } = stored.hottest(limit);
-    const functions = rows.map(({ info, totals }) => statsRow(info, totals, stored.measure));
+    const functions = rows.map(({ info, totals }) => statsRow(stored, info, totals));
     return { ...summarize(stored, sums, options), rowCount, functions };
   }
   const all = { functions: stored.functions(), totals: selectedTotals(stored, options) };
@@ -101,7 +108,7 @@ export function statsOf(stored: StoredRun, options: StatsOptions = {}): Stats {
     by === "function"
       ? { ...all, totals: all.totals.filter((row) => wanted(all.functions[row.fn])) }
       : grouped(stored, all, by, options);
-  const rows = totals.map((row) => statsRow(functions[row.fn], row, stored.measure, options));
+  const rows = totals.map((row) => statsRow(stored, functions[row.fn], row, options));
   if (by !== "function")
     for (const row of rows)
       Object.assign(row, { fn: null, perCall: null }, inTimeOnly(stored.measure, { perCallMs: null }));
@@ -143,7 +150,9 @@ function summarize(stored: StoredRun, sums: SampleSums, selection: Selection): S
 }
 
 /** "1.20 s busy, 30.0 ms in smiley, 2.00 s idle". */
-export function sumsText({ measure, net, smiley, idle }: StatsSummary): string {
+export function sumsText({ measure, total, net, smiley, idle }: StatsSummary): string {
+  if (measure.name === "wall")
+    return `${formatAmount(total, measure)} elapsed, of which ${formatAmount(idle, measure)} idle at no await`;
   const parts = Object.entries({ [MEASURES[measure.name].state]: net, "in smiley": smiley, idle });
   return parts
     .filter(([, amount], index) => index === 0 || amount > 0)
@@ -152,14 +161,18 @@ export function sumsText({ measure, net, smiley, idle }: StatsSummary): string {
 }
 
 export function statsRow(
+  stored: StoredRun,
   info: FunctionInfo,
   totals: FunctionTotals,
-  measure: Measure,
   selection: Selection = {},
 ): StatsRow {
+  const { measure } = stored;
   const calls = info.counted ? totals.calls : null;
   const total = amountOf(totals.total, measure);
-  const wholeRun = selection.since === undefined && selection.until === undefined;
+  const wholeRun =
+    selection.since === undefined && selection.until === undefined && stored.route === undefined;
+  const waited =
+    calls && wholeRun && measure.name === "busy" ? waitingIn(stored, info, selection.thread) : null;
   const perCall = calls && total > 0 && wholeRun ? total / calls : null;
   return {
     name: displayName(info),
@@ -172,18 +185,23 @@ export function statsRow(
     totalSamples: totals.totalSamples,
     perCall,
     ...inTimeOnly(measure, { perCallMs: perCall }),
+    ...(waited !== null && {
+      waitMs: toMilliseconds(waited),
+      waitPerCallMs: toMilliseconds(waited / calls!),
+    }),
     origin: info.origin,
     package: info.package,
     fn: totals.fn,
   };
 }
 
-/** A row's part of all that was not idle, from 0 to 1. Idle time has none. */
+/** A row's part of all that was not idle, from 0 to 1. Idle time has none, except of wall time. */
 export function shareOf(
   row: Pick<StatsRow, "origin">,
   amount: Amount,
-  { total, idle }: StatsSummary,
+  { total, idle, measure }: StatsSummary,
 ): number | null {
+  if (measure.name === "wall") return total === 0 ? null : amount / total;
   return row.origin === "idle" || total === idle ? null : amount / (total - idle);
 }
 

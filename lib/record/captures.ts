@@ -9,6 +9,7 @@ const WANTED: Record<Capture, (options: Options) => boolean> = {
   samples: () => true,
   counts: ({ mode }) => holds({ mode }, "counts"),
   waits: ({ mode }) => holds({ mode }, "counts"),
+  requests: ({ requests }) => requests === true,
   trace: ({ mode }) => holds({ mode }, "trace"),
   secrets: ({ mode, redact }) => redact === false && holds({ mode }, "trace"),
   "every-step": ({ mode }) => holds({ mode }, "every-step"),

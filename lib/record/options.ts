@@ -20,6 +20,8 @@ export interface RecordingOptions {
   /** Between samples. Default: 1000. */
   interval?: Microseconds;
   engine?: Engine;
+  /** Follow each HTTP request, and each call of `span`. */
+  requests?: boolean;
   /** Samples what stays alive: the measure `live`. */
   memory?: boolean;
   /** Samples all that is allocated: the measure `alloc`. V8 gives this or `memory`, not both. */

@@ -16,6 +16,7 @@ import { ThreadSymbols } from "../symbols/thread-symbols";
 import { shrinkToCpuTime } from "./cpu-time";
 import { HeapWatch } from "./memory/exhaustion";
 import { Readings } from "./memory/readings";
+import { keepSampledRuns } from "./sampled-runs";
 
 /** Turns one thread's frames into records. */
 export class ThreadTranslator {
@@ -26,6 +27,8 @@ export class ThreadTranslator {
   /** Whether it has said that it wrote everything. */
   ended = false;
   readonly heap = new HeapWatch();
+  /** Those of its last slice. */
+  private sampleTimes: Float64Array = new Float64Array(0);
   private readonly symbols: ThreadSymbols;
   private readonly readings: Readings | null;
   /** By the key of a script with probes, then by the function's index. */
@@ -165,6 +168,7 @@ export class ThreadTranslator {
     const profile = this.readings?.chargePauses(settled.profile, header.end) ?? settled.profile;
     if (header.cpu !== undefined) shrinkToCpuTime(profile, header.cpu);
     this.reached = Math.max(this.reached, header.end);
+    this.sampleTimes = profile.samples.time;
     this.emit({ kind: "slice", thread: this.thread, seq: header.seq, profile });
   }
 
@@ -175,6 +179,7 @@ export class ThreadTranslator {
       places: places.map((place) => this.place(place)),
     };
     if (batch.topic === "memory") this.heap.take(batch as Batch<"memory">);
+    if (topic === "route-runs") keepSampledRuns(batch as Batch<typeof topic>, this.sampleTimes);
     this.emit({ kind: "batch", thread: this.thread, seq, batch });
   }
 

@@ -18,6 +18,7 @@ const COLLECTORS: Record<Capture, Make | null> = {
   samples: ({ settings, spool, addonAllowed }) => new Sampler(settings, spool, addonAllowed),
   counts: (context) => new (require("./probes") as typeof import("./probes")).Probing(context),
   waits: (context) => new (require("./waits") as typeof import("./waits")).Waits(context),
+  requests: (context) => new (require("./requests") as typeof import("./requests")).Requests(context),
   trace: null,
   "every-step": null,
   secrets: null,

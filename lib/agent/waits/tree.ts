@@ -1,5 +1,6 @@
 import { list, table } from "../../host/originals";
 import type { Microseconds } from "../../model/units";
+import { firstId } from "../first-id";
 import { Durations } from "./durations";
 
 /** Beyond either, a call is filed under the nearest caller that is the same function, or under no caller. */
@@ -73,6 +74,7 @@ export class WaitNode {
 export class AsyncTree {
   private readonly functions = table<AsyncFunction>();
   private readonly root = new AsyncPath(-1, { site: -1, logged: null }, null, 0);
+  private readonly firstId = firstId();
   private paths = 0;
   private nodes = 0;
 
@@ -85,7 +87,7 @@ export class AsyncTree {
 
   addWait(path: AsyncPath, number: number): WaitNode {
     while (path.waits.length < number) path.waits[path.waits.length] = undefined;
-    return (path.waits[number] = new WaitNode(this.nodes++, path, path.fn.site + number));
+    return (path.waits[number] = new WaitNode(this.firstId + this.nodes++, path, path.fn.site + number));
   }
 
   private grow(from: AsyncPath, site: number): AsyncPath {
@@ -95,6 +97,6 @@ export class AsyncTree {
       return this.pathOf(null, site);
     }
     const fn = (this.functions[site] ??= { site, logged: null });
-    return new AsyncPath(this.paths++, fn, from === this.root ? null : from, from.depth + 1);
+    return new AsyncPath(this.firstId + this.paths++, fn, from === this.root ? null : from, from.depth + 1);
   }
 }

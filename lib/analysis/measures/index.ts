@@ -1,3 +1,4 @@
+import { holds } from "../../model/captures";
 import { SmileyError } from "../../model/errors";
 import {
   MEASURES,
@@ -11,6 +12,7 @@ import type { FunctionSighting, RunLibrary, StoredRun } from "../../model/stored
 import { emptyTotals } from "../totals";
 import { allocatedIn, keptFrom, liveAfter } from "./readings";
 import { type Reweighing, reweighed } from "./view";
+import { wallOf } from "./wall";
 
 /** How a measure comes out of a recorded run. */
 interface Derivation {
@@ -31,7 +33,7 @@ function fromReadings(measure: ReadMeasure, samplesOf: typeof liveAfter): Deriva
 
 const DERIVATIONS: Record<MeasureName, Derivation> = {
   busy: { heldBy: (stored) => stored.threads().some(({ samples }) => samples > 0), derive: () => null },
-  wall: { heldBy: () => false, derive: () => null },
+  wall: { heldBy: (stored) => holds(stored.run, "waits") && DERIVATIONS.busy.heldBy(stored), derive: wallOf },
   live: fromReadings("live", liveAfter),
   alloc: fromReadings("alloc", allocatedIn),
   kept: { ...fromReadings("live", keptFrom), unlisted: true },

@@ -3,13 +3,20 @@ import { functionSearch } from "../../model/matching";
 import { amountOf } from "../../model/measure";
 import type { FunctionTotals, StoredRun } from "../../model/stored-run";
 import { TOP_LEVEL } from "../../model/trace-format";
-import { type Amount, type FunctionIndex, type ThreadId } from "../../model/units";
+import {
+  type Amount,
+  type FunctionIndex,
+  type Milliseconds,
+  type ThreadId,
+  toMilliseconds,
+} from "../../model/units";
 import { sourceLines } from "../function-detail";
 import { type Input, required, text, whole } from "../input";
 import { isInlined, placedLineTimes } from "../line-times";
 import { runQuery } from "../query";
 import { lastResult } from "../remember";
 import { WHOLE_RUN, selectedTotals } from "../selection";
+import { summedWaits } from "../summed-waits";
 
 export const SOURCE_PAGE_LINES = 1000;
 /** Past this a line is minified code, which nobody reads and a browser lays out slowly. */
@@ -50,6 +57,8 @@ export interface SourceLine {
   text: string;
   /** Whichever function it was charged to. */
   self: Amount;
+  /** Its awaits, if it has any that ran. */
+  waits?: { count: number; summedMs: Milliseconds };
   /** Those that start here, with the most time first. */
   functions: SourceFunction[];
   /** Within a function that never ran. */
@@ -154,6 +163,15 @@ function sourcePage(stored: StoredRun, input: Input<typeof SOURCE>): SourcePage 
     // A line shared with a function that ran, as in minified code, did run.
     if (line.functions.some((each) => !each.neverRan)) line.neverRan = false;
     line.functions = line.functions.toSorted((a, b) => b.total - a.total).slice(0, MOST_FUNCTIONS_ON_A_LINE);
+  }
+
+  for (const { at, count, summed } of [...summedWaits(stored, thread).values()].flat()) {
+    const line = at.fn.file === file ? lines[(at.line ?? 0) - from] : undefined;
+    if (line === undefined) continue;
+    line.waits = {
+      count: count + (line.waits?.count ?? 0),
+      summedMs: toMilliseconds(summed) + (line.waits?.summedMs ?? 0),
+    };
   }
 
   const timed = new Set(only === undefined ? inFile : [only]);

@@ -2,7 +2,7 @@ import type { VNode } from "preact";
 import { formatDuration } from "../../../lib/model/format";
 import { useRun } from "../data/run";
 import { type Params, setParams, useSelection } from "../shell/route";
-import { Select } from "./controls";
+import { Chip, Select } from "./controls";
 
 /** The URL has milliseconds, or a time that already carries its unit. */
 function formatTime(text: string | undefined): string | undefined {
@@ -11,21 +11,28 @@ function formatTime(text: string | undefined): string | undefined {
   return ms < 1000 ? formatDuration(ms) : `${(ms / 1000).toFixed(3)} s`;
 }
 
-/** For a toolbar: picks the thread, and shows and clears the time range. A change also sets `resets`. */
-export function SelectionControls({ resets }: { resets?: Params }): VNode {
+export function ThreadPicker({ resets }: { resets?: Params }): VNode | null {
   const { threads } = useRun();
-  const { thread, since, until } = useSelection();
+  const { thread } = useSelection();
+  if (threads.length <= 1 && !thread) return null;
   const options = threads.map(({ id, name }) => ({ value: id, label: `${id} (${name})` }));
   return (
+    <Select
+      label="Thread"
+      value={thread ?? ""}
+      options={[{ value: "", label: `All ${threads.length}` }, ...options]}
+      onChange={(id) => setParams({ ...resets, thread: id })}
+    />
+  );
+}
+
+/** For a toolbar: picks the thread, and shows and clears the route and time range. A change also sets `resets`. */
+export function SelectionControls({ resets }: { resets?: Params }): VNode {
+  const { since, until } = useSelection();
+  return (
     <>
-      {(threads.length > 1 || thread) && (
-        <Select
-          label="Thread"
-          value={thread ?? ""}
-          options={[{ value: "", label: `All ${threads.length}` }, ...options]}
-          onChange={(id) => setParams({ ...resets, thread: id })}
-        />
-      )}
+      <ThreadPicker resets={resets} />
+      <Chip param="route" label="Route" resets={resets} />
       {(since || until) && (
         <button
           type="button"

@@ -1,4 +1,5 @@
 import type { JSX } from "preact";
+import { holds } from "../../../lib/model/captures";
 import { useRunHref } from "../components/links";
 import { SelectionControls } from "../components/selection";
 import { Panel } from "../components/states";
@@ -7,6 +8,7 @@ import { useRun } from "../data/run";
 import { useView } from "../data/use-view";
 import { FunctionTable } from "../pages/function-table";
 import { useSelection } from "../shell/route";
+import { LongestWaits } from "../waiting/waits-page";
 import { BreakdownPanel } from "./breakdown";
 import { Failure } from "./failure";
 import { TimelinePanel } from "./timeline";
@@ -28,6 +30,7 @@ export function OverviewPage(): JSX.Element {
       <Failure run={run} />
       {run.timeOrdered && <TimelinePanel />}
       {summary.data && <Warnings warnings={summary.data.warnings} />}
+      {holds(run, "waits") && <LongestWaits />}
       <div class="overview-columns">
         <BreakdownPanel />
         <Panel

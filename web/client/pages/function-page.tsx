@@ -116,14 +116,18 @@ function callsRemark(calls: number | null, thread: string | undefined, inRange: 
 function Figures({ detail }: { detail: Detail }): VNode {
   const { function: row } = detail;
   const { noun } = UNITS[detail.measure.unit];
-  const { thread, since, until } = useSelection();
-  const inRange = Boolean(since || until);
+  const { thread, route, since, until } = useSelection();
+  const inRange = Boolean(since || until || route);
   const weight = (amount: number, samples: number): string => {
     if (samples === 0) return "in no sample";
     const share = shareOf(row, amount, detail);
     return `${share === null ? "" : `${formatShare(share)}, `}${plural(samples, "sample")}`;
   };
-  const whyNoAverage = inRange ? "not known for a time range" : row.calls ? "needs a sample" : "needs calls";
+  const whyNoAverage = inRange
+    ? "not known for a part of the run"
+    : row.calls
+      ? "needs a sample"
+      : "needs calls";
   return (
     <dl class="columns figures">
       <Figure name={`Self ${noun}`} value={<Measured amount={row.self} />}>
@@ -138,6 +142,11 @@ function Figures({ detail }: { detail: Detail }): VNode {
       <Figure name="Per call" value={<Measured amount={row.perCall} />}>
         {row.perCall === null ? whyNoAverage : `total ${noun} ÷ calls`}
       </Figure>
+      {row.waitPerCallMs !== undefined && (
+        <Figure name="Wait per call" value={<Measured amount={row.waitPerCallMs} />}>
+          at its awaits, <Measured amount={row.waitMs ?? null} /> in all
+        </Figure>
+      )}
     </dl>
   );
 }

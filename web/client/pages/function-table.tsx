@@ -57,7 +57,7 @@ function columnsFor(
   const grouped = functions.some(({ fn }) => fn === null);
   const figure = (kind: "self" | "total", title: string, help: string): Column<StatsRow> => ({
     title,
-    help: `${capitalized(noun)} ${help}${idle > 0 ? " Percentages leave out idle time." : ""}`,
+    help: `${capitalized(noun)} ${help}${idle > 0 && page.measure.name !== "wall" ? " Percentages leave out idle time." : ""}`,
     sort: kind,
     numeric: true,
     width: kind === "self" ? "146px" : "140px",
@@ -94,6 +94,13 @@ function columnsFor(
         width: "80px",
         cell: (row) => <Measured amount={row.perCall} />,
       },
+    functions.some(({ waitPerCallMs }) => waitPerCallMs !== undefined) && {
+      title: "Wait/call",
+      help: "How long a call of an async function spent at its awaits, on top of the time that it ran.",
+      numeric: true,
+      width: "84px",
+      cell: (row) => <Measured amount={row.waitPerCallMs ?? null} />,
+    },
     {
       title: grouped ? "Name" : "Function",
       sort: "name",
@@ -110,7 +117,7 @@ function columnsFor(
 
 /** The rows of a `functions` view, sorted by the URL's `sort`. */
 export function FunctionRows({ page }: { page: FunctionTablePage }): VNode {
-  const { sort = "self", filter, own, file, package: owner, thread, since, until } = useRoute().params;
+  const { sort = "self", filter, own, file, package: owner, thread, route, since, until } = useRoute().params;
   if (page.rowCount === 0)
     return filter || own || file || owner ? (
       <Empty title="No function matches.">
@@ -124,7 +131,7 @@ export function FunctionRows({ page }: { page: FunctionTablePage }): VNode {
   return (
     <Table
       label="Functions"
-      columns={columnsFor(page, Boolean(since || until), thread)}
+      columns={columnsFor(page, Boolean(since || until || route), thread)}
       rows={page.functions}
       sort={sort}
       onSort={(by) => setParams({ sort: by, offset: undefined })}

@@ -1,6 +1,6 @@
 import type { VNode } from "preact";
 import { useLayoutEffect, useMemo, useRef } from "preact/hooks";
-import { formatCount, formatShare, plural } from "../../../lib/model/format";
+import { formatCount, formatDuration, formatShare, plural } from "../../../lib/model/format";
 import { displayName } from "../../../lib/model/function";
 import { UNITS } from "../../../lib/model/measure";
 import { TOP_LEVEL } from "../../../lib/model/trace-format";
@@ -47,6 +47,7 @@ export function SourceListing({ page, current, excerpt = false }: SourceListingP
     return { code: highlightLines(texts, page.file), indents: texts.map((text) => text.search(/\S|$/)) };
   }, [page, excerpt]);
   const longest = Math.max(page.hottest[0]?.self ?? 0, ...page.lines.map(({ self }) => self));
+  const hasWaits = page.lines.some(({ waits }) => waits);
   useLayoutEffect(() => {
     const most = Math.max(...page.lines.map(({ self }) => self));
     const index = page.lines.findIndex(({ number, self }) => (excerpt ? self === most : number === current));
@@ -73,6 +74,15 @@ export function SourceListing({ page, current, excerpt = false }: SourceListingP
             <th scope="col" class="listing-time">
               Self {noun}
             </th>
+            {hasWaits && (
+              <th
+                scope="col"
+                class="listing-waits"
+                title="How often the line awaited, and the mean of one wait."
+              >
+                Waits
+              </th>
+            )}
             <th scope="col" class="listing-number">
               Line
             </th>
@@ -82,7 +92,7 @@ export function SourceListing({ page, current, excerpt = false }: SourceListingP
           </tr>
         </thead>
         <tbody>
-          {page.lines.map(({ number, self, functions, neverRan }, index) => (
+          {page.lines.map(({ number, self, waits, functions, neverRan }, index) => (
             <tr
               key={number}
 
@@ -107,6 +117,12 @@ export function SourceListing({ page, current, excerpt = false }: SourceListingP
                   </span>
                 )}
               </td>
+              {hasWaits && (
+                <td class="listing-waits" title={waits && `${formatDuration(waits.summedMs)} in all`}>
+                  {waits &&
+                    `${formatCount(waits.count)} × ${formatDuration(waits.summedMs / (waits.count || 1))}`}
+                </td>
+              )}
               <td class="listing-number">{number}</td>
               <td class="code" style={{ "--indent": indents[index] }}>
                 {code[index]}

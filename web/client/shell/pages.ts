@@ -1,12 +1,14 @@
+import type { Run } from "../../../lib/model/run";
 import { CHART_PAGES } from "../charts/pages";
 import { COMPARE_PAGES } from "../compare/pages";
 import { CODE_PAGES } from "../pages/pages";
 import { RunsPage } from "../runs/runs-page";
 import { TRACE_PAGES } from "../trace/pages";
+import { WAITING_PAGES } from "../waiting/pages";
 import type { Page } from "./page";
 
 /** Pages about one run. */
-export const RUN_PAGES: Page[] = [...CHART_PAGES, ...CODE_PAGES, ...TRACE_PAGES];
+export const RUN_PAGES: Page[] = [...CHART_PAGES, ...CODE_PAGES, ...TRACE_PAGES, ...WAITING_PAGES];
 
 /** Pages about the whole database, which a report lacks. */
 export const DATABASE_PAGES: Page[] = [
@@ -14,9 +16,12 @@ export const DATABASE_PAGES: Page[] = [
   ...COMPARE_PAGES,
 ];
 
-export const TABS: Page[] = ["overview", "flame", "functions", "call-graph", "files", "trace"].flatMap(
-  (tab) => RUN_PAGES.filter(({ name }) => name === tab),
-);
+/** A tab's key is its number, so those that only some runs have come last. */
+const TABS = ["overview", "flame", "functions", "call-graph", "files", "trace", "waits", "requests"];
+
+export function tabsFor(run: Run): Page[] {
+  return TABS.flatMap((tab) => RUN_PAGES.filter(({ name, isFor }) => name === tab && (isFor?.(run) ?? true)));
+}
 
 /** The tab under which a page of a run is shown. */
 export function tabOf(page: string): string {

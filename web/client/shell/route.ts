@@ -85,7 +85,7 @@ export function useRoute(): Route {
 }
 
 /** The parameters that narrow a run's samples, as the URL has them. They follow from page to page. */
-export function useSelection(): { thread?: string; since?: string; until?: string } {
-  const { thread, since, until } = useRoute().params;
-  return useMemo(() => ({ thread, since, until }), [thread, since, until]);
+export function useSelection(): { thread?: string; route?: string; since?: string; until?: string } {
+  const { thread, route, since, until } = useRoute().params;
+  return useMemo(() => ({ thread, route, since, until }), [thread, route, since, until]);
 }

@@ -10,7 +10,7 @@ import { RunContext, useMeasure, useRun } from "../data/run";
 import { useSource } from "../data/source";
 import { usePolling, useView } from "../data/use-view";
 import { useKeys, useTitle } from "./hooks";
-import { RUN_PAGES, TABS, tabOf } from "./pages";
+import { RUN_PAGES, tabOf, tabsFor } from "./pages";
 import { navigate, pageHref, runHref, useRoute } from "./route";
 import { RunDetails } from "./run-details";
 
@@ -53,9 +53,10 @@ function RunHeader({ page }: { page: string }): VNode {
   const { run, measures } = useRun();
   const measure = useMeasure();
   const href = useRunHref();
+  const tabs = tabsFor(run);
   const command = formatCommand(run.command);
   useTitle(`${RUN_PAGES.find(({ name }) => name === page)?.title ?? "Not found"} · ${run.label ?? command}`);
-  useKeys(Object.fromEntries(TABS.map(({ name }, index) => [index + 1, () => navigate(href(name))])));
+  useKeys(Object.fromEntries(tabs.map(({ name }, index) => [index + 1, () => navigate(href(name))])));
   return (
     <div class="run-header">
       <div class="run-title">
@@ -77,7 +78,7 @@ function RunHeader({ page }: { page: string }): VNode {
         <RunDetails />
       </div>
       <nav class="tabs" aria-label="Views of this run">
-        {TABS.map(({ name, title }, index) => (
+        {tabs.map(({ name, title }, index) => (
           <a
             href={href(name)}
             aria-current={name === tabOf(page) ? "page" : undefined}

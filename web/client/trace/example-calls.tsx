@@ -1,4 +1,5 @@
 import type { VNode } from "preact";
+import { formatDuration } from "../../../lib/model/format";
 import type { FunctionInfo } from "../../../lib/model/function";
 import type { FunctionIndex } from "../../../lib/model/units";
 import type { ExampleCall } from "../../../lib/query/trace/examples";
@@ -54,6 +55,13 @@ function Examples({ examples }: { examples: ExampleCall[] }): VNode {
           <th scope="col">From</th>
           <th scope="col">Arguments</th>
           <th scope="col">Result</th>
+          <th
+            scope="col"
+            class="numeric trace-took"
+            title="From the call to its end, with its waits and the cost of tracing it."
+          >
+            Took
+          </th>
         </tr>
       </thead>
       <tbody>
@@ -88,6 +96,7 @@ function Examples({ examples }: { examples: ExampleCall[] }): VNode {
               {end?.event === "exception" && <span class="badge badge-bad">throws</span>}
               {end && <Result step={end} />}
             </td>
+            <td class="numeric">{end && formatDuration(end.timeMs - start.timeMs)}</td>
           </tr>
         ))}
       </tbody>

@@ -1,0 +1,54 @@
+import { formatCount, formatDuration } from "../../lib/model/format";
+import { type Cause, causesOf, placeText } from "../../lib/query/request-wording";
+import type { RouteRow } from "../../lib/query/requests";
+import type { Screen } from "./screen";
+import { filledColumns } from "./stats-table";
+import { type Column, renderTable } from "./table";
+import { printable, wrap } from "./text";
+
+/** Of a route's mean latency. A smaller cause is left out. */
+const NOTABLE = 0.1;
+const MOST_CAUSES = 3;
+
+function timeColumn(title: string, of: (row: RouteRow) => number, drop?: number): Column<RouteRow> {
+  return { title, align: "right", text: (row) => (row.count === 0 ? "" : formatDuration(of(row))), drop };
+}
+
+function rareColumn(title: string, of: (row: RouteRow) => number): Column<RouteRow> {
+  return { title, align: "right", text: (row) => (of(row) === 0 ? "" : formatCount(of(row))) };
+}
+
+/** Each route's row, then what most of its time went on. With `everyCause`, all of it. */
+export function routeLines(routes: RouteRow[], screen: Screen, everyCause = false): string[] {
+  const { bold, dim } = screen.colors;
+  const columns: Column<RouteRow>[] = [
+    { title: "Route", text: (row) => row.route, cut: "end", paint: (text) => bold(text) },
+    { title: "Count", align: "right", text: (row) => formatCount(row.count) },
+    rareColumn("Errors", (row) => row.errors),
+    rareColumn("Aborted", (row) => row.aborted),
+    rareColumn("Unfinished", (row) => row.unfinished),
+    timeColumn("Median", (row) => row.p50Ms, 4),
+    timeColumn("p95", (row) => row.p95Ms, 1),
+    timeColumn("p99", (row) => row.p99Ms, 3),
+    timeColumn("Longest", (row) => row.maxMs, 2),
+    timeColumn("Mean", (row) => row.meanMs),
+    timeColumn("Running", (row) => row.runningMs),
+    timeColumn("Waiting", (row) => row.waitingMs),
+    timeColumn("Blocked", (row) => row.blockedMs),
+  ];
+  const [header, ...rows] = renderTable(filledColumns(columns, routes), routes, screen);
+  const causeLines = ({ ms, what, place }: Cause): string[] => {
+    const lead = `  ${formatDuration(ms).padStart(8)}  `;
+    const text = printable(
+      place === null ? what : `${what}${what === "running" ? ", mostly" : ","} in ${placeText(place)}`,
+    );
+    return wrap(text, screen.width - lead.length).map(
+      (line, at) => (at === 0 ? lead : " ".repeat(lead.length)) + dim(line),
+    );
+  };
+  const notable = (route: RouteRow): Cause[] =>
+    causesOf(route).filter(({ ms }, rank) =>
+      everyCause ? ms >= route.meanMs / 1000 : rank < MOST_CAUSES && ms >= NOTABLE * route.meanMs,
+    );
+  return [header, ...routes.flatMap((route, index) => [rows[index], ...notable(route).flatMap(causeLines)])];
+}

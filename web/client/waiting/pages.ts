@@ -1,0 +1,10 @@
+import { holds } from "../../../lib/model/captures";
+import type { Page } from "../shell/page";
+import { RequestsPage } from "./requests-page";
+import { WaitsPage } from "./waits-page";
+import "./waiting.css";
+
+export const WAITING_PAGES: Page[] = [
+  { name: "waits", title: "Waits", component: WaitsPage, isFor: (run) => holds(run, "waits") },
+  { name: "requests", title: "Requests", component: RequestsPage, isFor: (run) => holds(run, "requests") },
+];

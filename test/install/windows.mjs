@@ -1,15 +1,15 @@
-// `node windows.mjs NODE_FOLDER PACKAGE`: installs a tarball with the Windows Node in that folder, under Wine, and does
-// the main jobs there. `micromamba create --platform win-64 -p NODE_FOLDER -c conda-forge nodejs=22` gives such a Node.
-// esbuild does not start under Wine 8, so install scripts are off and no TypeScript is compiled.
+// `node windows.mjs NODE_FOLDER PACKAGE`: does the main jobs with the Windows Node in that folder, under Wine.
+// `micromamba create --platform win-64 -p NODE_FOLDER -c conda-forge nodejs=22` gives such a Node. This system's npm
+// installs the tarball. esbuild does not start under Wine 8, so no TypeScript is compiled.
 import assert from "node:assert/strict";
-import { spawnSync } from "node:child_process";
+import { execFileSync, spawnSync } from "node:child_process";
 import { closeSync, mkdirSync, mkdtempSync, openSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { dirname, join, resolve } from "node:path";
 import { transformSync } from "esbuild";
 
 const inWine = (path) => `Z:${resolve(path).replaceAll("/", "\\")}`;
-const [nodeFolder, tarball] = process.argv.slice(2).map(inWine);
+const [nodeFolder, tarball] = [inWine(process.argv[2]), resolve(process.argv[3])];
 const scratch = mkdtempSync(join(tmpdir(), "smiley-wine-"));
 const folder = join(scratch, "my shop");
 const env = { WINEPREFIX: join(scratch, "wine"), ...process.env, WINEDEBUG: "-all", WINEPATH: nodeFolder };
@@ -58,7 +58,8 @@ try {
     writeFileSync(join(folder, name), text);
   }
   wine("winecfg", "-v", "win10");
-  wine("cmd", "/c", "npm", "install", "-D", "--ignore-scripts", "--no-audit", "--no-fund", tarball);
+  const forWindows = ["--os=win32", "--cpu=x64", "--ignore-scripts", "--loglevel=error"];
+  execFileSync("npm", ["install", ...forWindows, tarball, "better-sqlite3@13"], { cwd: folder });
 
   smiley("run", "--", "npm", "test", "--", "a b");
   assert.deepEqual([total(), givenArguments()], ["src/sum.ts:4 2", ["a b"]]);

@@ -23,6 +23,7 @@ export const CATALOG: Record<string, CatalogEntry[]> = {
     { name: "stats", summary: "show where the time went, by function" },
     { name: "waits", summary: "show what the program waited for, by await" },
     { name: "requests", summary: "show why each route is slow" },
+    { name: "memory", summary: "show peaks and collections, and say whether it leaks" },
     { name: "flame", summary: "open the flame graph, or write it to a file" },
     { name: "replay", summary: "print the trace: calls, lines and values" },
     { name: "server", alias: "serve", summary: "browse runs in the web app" },

@@ -18,7 +18,7 @@ export function withRecordingOptions(command: Command): Command {
     )
     .addOption(new Option("--engine <engine>", "the sampler").choices(ENGINES).default("auto"))
     .option("--memory", "also sample what stays alive, to find a leak (see: smiley memory)")
-    .addOption(new Option("--allocations", "also sample all that is allocated").conflicts("memory"))
+    .option("--allocations", "also sample all that is allocated; not with --memory")
     .option("--no-inlining", "charge small functions for their own time and bytes; slows the program")
     .option("--requests", "follow each HTTP request, for: smiley requests")
     .optionsGroup("When to record (default: the whole run):")

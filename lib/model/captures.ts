@@ -1,6 +1,7 @@
 /**
  * What a run can hold. Readers ask `holds`, since a mode says nothing of runs that were attached or imported.
  * `trace` may leave steps out, unless `every-step` is there too. With `secrets`, its values were not masked.
+ * `memory` is the timeline, and `live` and `alloc` are readings. With `uninlined`, every call had a frame.
  */
 export const CAPTURES = [
   "samples",
@@ -11,6 +12,10 @@ export const CAPTURES = [
   "requests",
   "turns",
   "secrets",
+  "uninlined",
+  "live",
+  "alloc",
+  "memory",
 ] as const;
 export type Capture = (typeof CAPTURES)[number];
 

@@ -2,6 +2,7 @@ import { diagnose } from "../findings/diagnose";
 import { examples, source } from "./queries/code";
 import { compare } from "./queries/compare";
 import { history } from "./queries/history";
+import { memory } from "./queries/memory";
 import { replay } from "./queries/replay";
 import { list, show, threads } from "./queries/runs";
 import { callees, callers, lines, stats } from "./queries/stats";
@@ -18,6 +19,7 @@ export const RUN_QUERIES = {
   lines,
   waits,
   requests,
+  memory,
   source,
   examples,
   replay,

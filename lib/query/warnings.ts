@@ -2,6 +2,7 @@ import { holds } from "../model/captures";
 import { formatCount, formatShare, plural } from "../model/format";
 import type { RunNote, RunStatus } from "../model/run";
 import type { SampleSums, StoredRun } from "../model/stored-run";
+import { byteWarnings } from "./memory/warnings";
 import { type Selection, selectedThreads } from "./selection";
 import { summedWaits } from "./summed-waits";
 
@@ -68,6 +69,7 @@ export function warningsOf(stored: StoredRun, sums: SampleSums, selection: Selec
       `The program was mostly idle (${idle}), waiting rather than computing. Shares leave that out.${next}`,
     );
   }
+  if (!isTime) warnings.push(...byteWarnings(stored, selection));
   if (isTime && cut > 0)
     add(
       "cut-stacks",

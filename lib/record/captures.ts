@@ -1,4 +1,5 @@
 import { CAPTURES, type Capture, holds } from "../model/captures";
+import { SmileyError } from "../model/errors";
 import type { Mode } from "../model/run";
 import type { RecordingOptions } from "./options";
 
@@ -14,8 +15,17 @@ const WANTED: Record<Capture, (options: Options) => boolean> = {
   secrets: ({ mode, redact }) => redact === false && holds({ mode }, "trace"),
   "every-step": ({ mode }) => holds({ mode }, "every-step"),
   turns: () => true,
+  uninlined: ({ inlining }) => inlining === false,
+  live: ({ memory }) => memory === true,
+  alloc: ({ allocations }) => allocations === true,
+  memory: () => true,
 };
 
 export function capturesFor(options: Options): Capture[] {
+  if (options.memory && options.allocations)
+    throw new SmileyError(
+      "V8 samples what stays alive or all that is allocated, not both. Record two runs.",
+      "usage",
+    );
   return CAPTURES.filter((capture) => WANTED[capture](options));
 }

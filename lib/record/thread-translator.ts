@@ -43,7 +43,7 @@ export class ThreadTranslator {
     private readonly emit: (record: RunRecord) => void,
   ) {
     this.symbols = new ThreadSymbols(scripts);
-    this.readings = READ_MEASURES.some((measure) => holds(settings, measure as never))
+    this.readings = READ_MEASURES.some((measure) => holds(settings, measure))
       ? new Readings(this.symbols)
       : null;
   }

@@ -6,6 +6,7 @@ import { type ThreadIdentity, threadName } from "../identity";
 import type { ProbeRuntime } from "../probes/runtime";
 import { Sampler } from "../sampling/sampler";
 import type { Collector, CollectorContext } from "./collector";
+import { MemoryTimeline } from "./memory";
 import { Turns } from "./turns";
 
 type Make = (context: CollectorContext) => Collector;
@@ -23,6 +24,10 @@ const COLLECTORS: Record<Capture, Make | null> = {
   "every-step": null,
   secrets: null,
   turns: (context) => new Turns(context),
+  uninlined: () => (require("./no-inlining") as typeof import("./no-inlining")).withoutInlining(),
+  live: (context) => new (require("./heap") as typeof import("./heap")).HeapSampler(context, "live"),
+  alloc: (context) => new (require("./heap") as typeof import("./heap")).HeapSampler(context, "alloc"),
+  memory: (context) => new MemoryTimeline(context),
 };
 
 /** All the collectors of one thread, and the spool that they write to. */

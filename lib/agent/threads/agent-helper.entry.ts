@@ -23,7 +23,7 @@ function askForFlush(): void {
 }
 
 setTimeout(askForFlush, FIRST_FLUSH_MS);
-if (settings.captured.includes("live" as never)) flushOnSwelling(board);
+if (settings.captured.includes("live")) flushOnSwelling(board);
 answerKillers(spool, board);
 keepWindow(spool, settings, board);
 

@@ -27,10 +27,13 @@ export function risingSites(tree: CallTree, functions: FunctionInfo[], all: Read
   // For each node: its innermost own function, and else its innermost package's.
   const blamed = new Int32Array(tree.fn.length);
   const rank = (fn: FunctionIndex): number => ["package", "own"].indexOf(functions[fn]?.origin);
+  // A callback that runs within the function that holds it, as that of `map` does, is a part of that function.
+  const isPartOf = (fn: FunctionInfo, outer: FunctionInfo): boolean => fn.name.endsWith(` in ${outer.name}`);
   tree.fn.forEach((fn, node) => {
     const above = tree.parent[node] === NO_PARENT ? fn : blamed[tree.parent[node]];
-    blamed[node] =
-      rank(fn) > rank(above) || (rank(fn) === rank(above) && functions[fn].file !== null) ? fn : above;
+    const isNearer =
+      rank(fn) === rank(above) && functions[fn].file !== null && !isPartOf(functions[fn], functions[above]);
+    blamed[node] = rank(fn) > rank(above) || isNearer ? fn : above;
   });
 
   const groups = new Map<FunctionIndex | string, { bytes: number[]; rises: Map<NodeIndex, number> }>();

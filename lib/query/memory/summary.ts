@@ -9,6 +9,7 @@ import type { StoredRun } from "../../model/stored-run";
 import { type Milliseconds, type ThreadId, toMilliseconds } from "../../model/units";
 import { runJson } from "../run-json";
 import { selectedThreads } from "../selection";
+import { endingWarnings } from "../warnings";
 import { lastProcessOf, memoryLogOf } from "./log";
 import { type GrowthSite, growthSite } from "./sites";
 
@@ -159,7 +160,7 @@ export function memoryOf(view: StoredRun, thread?: ThreadId): Memory | null {
       verdict,
       bytesPerSecond: slope && Math.round(slope.rate),
     })),
-    warnings: [...stored.notes()],
+    warnings: [...endingWarnings(stored), ...stored.notes()],
   };
 }
 

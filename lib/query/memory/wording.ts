@@ -19,12 +19,12 @@ export function growthDetails({ run, growth }: Memory): string[] {
   const { verdict, bytesPerSecond, interval, regions, sites, sinceMs, untilMs } = growth;
   const again = run.command.length > 0 ? `smiley run --memory -- ${formatCommand(run.command)}` : "--memory";
   if (verdict === "too-short")
-    return holds(run, "live" as never) || untilMs < 8000
+    return holds(run, "live") || untilMs < 8000
       ? [`A verdict needs ten seconds or more of steady work, and a large heap some minutes.`]
       : [`Too few full collections showed what is alive. These force some: ${again}`];
   const range = interval ? `, 95% interval ${interval.map(formatRate).join(" to ")}` : "";
   const details = [
-    `From ${formatDuration(sinceMs)} to ${formatDuration(untilMs)}${bytesPerSecond === null ? "" : `, what survives collection changed by ${formatRate(bytesPerSecond)}${range}`}.`,
+    `From ${formatDuration(sinceMs)} to ${formatDuration(untilMs)}${bytesPerSecond === null ? "" : `, ${interval ? "what survives collection" : "the heap"} changed by ${formatRate(bytesPerSecond)}${range}`}.`,
   ];
   if (verdict === "steady")
     details.push("A rise of under 2 MB is not judged, nor one that had levelled off by the end.");
@@ -38,7 +38,7 @@ export function growthDetails({ run, growth }: Memory): string[] {
     );
   if (verdict === "growing" && sites.length === 0 && !regions.external && !regions.native)
     details.push(
-      holds(run, "live" as never)
+      holds(run, "live")
         ? "No stack's live bytes rose enough to be named."
         : `Find what holds it with: ${again}`,
     );

@@ -7,6 +7,7 @@ import { CHART_VIEWS } from "./charts";
 import { COMPARE_VIEWS } from "./compare";
 import { FILE_VIEWS } from "./files";
 import { FUNCTION_VIEWS } from "./functions";
+import { MEMORY_VIEWS } from "./memory";
 import { RUN_VIEWS } from "./runs";
 import { TRACE_VIEWS } from "./trace";
 
@@ -17,6 +18,7 @@ const VIEWS = {
   ...FUNCTION_VIEWS,
   ...FILE_VIEWS,
   ...CHART_VIEWS,
+  ...MEMORY_VIEWS,
   ...TRACE_VIEWS,
   ...COMPARE_VIEWS,
 };

@@ -38,7 +38,7 @@ export class HeapWatch {
       !(aborted ? heap + FASTEST * unseen >= limit : signal === null && heap >= NEARLY_FULL * limit)
     )
       return null;
-    const next = holds(run, "live" as never)
+    const next = holds(run, "live")
       ? "See what filled it with: smiley memory"
       : `Find what fills it with: smiley run --memory -- ${formatCommand(run.command)}`;
     const seen = `${formatBytes(heap)} of ${formatBytes(limit)} when last seen`;

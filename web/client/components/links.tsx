@@ -2,14 +2,14 @@ import type { VNode } from "preact";
 import { formatLocation } from "../../../lib/model/format";
 import { type FunctionInfo, type Origin, displayName } from "../../../lib/model/function";
 import type { FunctionIndex } from "../../../lib/model/units";
-import { useRun } from "../data/run";
-import { type Params, runHref, useRoute, useSelection } from "../shell/route";
+import { useChosenMeasure, useRun } from "../data/run";
+import { type Params, runHref, useSelection } from "../shell/route";
 
 /** Makes links to this run's pages that keep the measure, the selected thread and the time range, or have `instead` in their place. */
 export function useRunHref(instead?: Params): (page: string, params?: Params) => string {
   const { run } = useRun();
   const selection = useSelection();
-  const { measure } = useRoute().params;
+  const measure = useChosenMeasure();
   return (page, params) => runHref(run.id, page, { measure, ...selection, ...instead, ...params });
 }
 

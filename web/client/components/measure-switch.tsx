@@ -17,7 +17,7 @@ export function MeasureSwitch({
     <Segmented
       label="Measure"
       value={shown}
-      options={measures.map((value) => ({ value, label: MEASURES[value].title }))}
+      options={[...new Set([...measures, shown])].map((value) => ({ value, label: MEASURES[value].title }))}
       onChange={(name) =>
         setParams({ ...UNZOOMED, offset: undefined, measure: name !== measures[0] && name })
       }

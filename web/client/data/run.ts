@@ -1,6 +1,12 @@
 import { createContext } from "preact";
 import { useContext } from "preact/hooks";
-import { type Measure, formatAmount, measureNamed } from "../../../lib/model/measure";
+import {
+  MEASURE_NAMES,
+  type Measure,
+  type MeasureName,
+  formatAmount,
+  measureNamed,
+} from "../../../lib/model/measure";
 import type { Amount } from "../../../lib/model/units";
 import type { RunSummary } from "../../../lib/query/views/runs";
 import { useRoute } from "../shell/route";
@@ -14,11 +20,20 @@ export function useRun(): RunSummary {
   return summary;
 }
 
+/** For a page that shows a measure of its own, whatever the URL says. */
+export const MeasureContext = createContext<MeasureName | undefined>(undefined);
+
+/** What to ask views for, and to pass on in links. Without one, they give the run's default. */
+export function useChosenMeasure(): string | undefined {
+  const { measure } = useRoute().params;
+  return useContext(MeasureContext) ?? measure;
+}
+
 /** The measure that the run's pages show. */
 export function useMeasure(): Measure {
   const { measures } = useRun();
-  const { measure } = useRoute().params;
-  return measureNamed(measures.find((name) => name === measure) ?? measures[0]);
+  const chosen = useChosenMeasure();
+  return measureNamed(MEASURE_NAMES.find((name) => name === chosen) ?? measures[0]);
 }
 
 export function useFormat(): (amount: Amount) => string {

@@ -1,7 +1,7 @@
 import { useCallback, useContext, useEffect, useRef, useState } from "preact/hooks";
 import type { ViewName, ViewResult } from "../../../lib/query/views";
-import { type Params, paramStrings, useRoute } from "../shell/route";
-import { RunContext, revisionOf } from "./run";
+import { type Params, paramStrings } from "../shell/route";
+import { RunContext, revisionOf, useChosenMeasure } from "./run";
 import { useSource } from "./source";
 
 export interface ViewState<Data> {
@@ -27,8 +27,8 @@ export function useViewLoader(): <Name extends ViewName>(
 ) => Promise<ViewResult<Name>> {
   const source = useSource();
   const run = useContext(RunContext)?.run.id;
-  const { params: inUrl } = useRoute();
-  const measure = run && inUrl.measure;
+  const chosen = useChosenMeasure();
+  const measure = run && chosen;
   return useCallback(
     <Name extends ViewName>(name: Name, params?: Params, signal?: AbortSignal) =>
       source.view(name, paramStrings({ run, measure, ...params }), signal) as Promise<ViewResult<Name>>,

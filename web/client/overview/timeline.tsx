@@ -12,6 +12,7 @@ import { SelectionControls } from "../components/selection";
 import { Loaded, Panel } from "../components/states";
 import { useRun } from "../data/run";
 import { useView } from "../data/use-view";
+import { MemoryStrips } from "../memory/strips";
 import { hrefWith, setParams, useRoute } from "../shell/route";
 import { token, useTheme } from "../shell/theme";
 import { Lanes } from "./lanes";
@@ -73,6 +74,7 @@ export function TimelinePanel(): JSX.Element {
   const { thread, lanes } = useRoute().params;
   const offset = thread ? 0 : Number(lanes) || 0;
   const view = useView("timeline", { thread, offset });
+  const memory = useView("memory-timeline", { thread });
   const dark = useTheme() === "dark";
   const actions = (
     <>
@@ -97,6 +99,7 @@ export function TimelinePanel(): JSX.Element {
                   { label: "event loop blocked", color: token("--bad") },
                 ]}
               />
+              {memory.data && <MemoryStrips timeline={memory.data} heights={{ heap: 50, rss: 38 }} />}
               <Pager
                 of="threads"
                 offset={offset}

@@ -17,7 +17,17 @@ export const DATABASE_PAGES: Page[] = [
 ];
 
 /** A tab's key is its number, so those that only some runs have come last. */
-const TABS = ["overview", "flame", "functions", "call-graph", "files", "trace", "waits", "requests"];
+const TABS = [
+  "overview",
+  "flame",
+  "functions",
+  "call-graph",
+  "files",
+  "trace",
+  "waits",
+  "requests",
+  "memory",
+];
 
 export function tabsFor(run: Run): Page[] {
   return TABS.flatMap((tab) => RUN_PAGES.filter(({ name, isFor }) => name === tab && (isFor?.(run) ?? true)));

@@ -74,7 +74,7 @@ function RunHeader({ page }: { page: string }): VNode {
             {shortId(run.id)}
           </span>
         </span>
-        <MeasureSwitch measures={measures} shown={measure.name} />
+        {page !== "memory" && <MeasureSwitch measures={measures} shown={measure.name} />}
         <RunDetails />
       </div>
       <nav class="tabs" aria-label="Views of this run">

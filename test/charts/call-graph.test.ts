@@ -61,6 +61,16 @@ test("a focus keeps only the stacks through it, however small", () => {
   ]);
 });
 
+test("a focus's direct caller and callee get boxes before any number of leaves, though they only pass time on", () => {
+  const leaves = Array.from(
+    { length: 60 },
+    (_, index) => `main > next > read > scan > word > leaf${index} 2`,
+  );
+  expect(lines(leaves.join("\n"), { threshold: 0.01, focus: 2 })).toEqual(
+    expect.arrayContaining(["next -> read 120", "read -> scan 120"]),
+  );
+});
+
 test("under a long chain of wrappers, the functions that spend the time still get boxes", () => {
   const chain = Array.from({ length: 200 }, (_, index) => `wrap${index}`).join(" > ");
   const { nodes, eligible } = callGraph(flameProfile(`${chain} > a 5\n${chain} > b 5`), { threshold: 0.01 });

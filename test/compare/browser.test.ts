@@ -1,7 +1,7 @@
 import { pathToFileURL } from "node:url";
 import { expect, test } from "vitest";
 import { expectAccessible, openPage, serve, settled } from "../support/browser";
-import { beforeAndAfter } from "./support";
+import { AFTER, beforeAndAfter, storeRuns } from "./support";
 
 test("two labels are chosen and compared, and a function leads to its history", async () => {
   const page = await openPage(`${await serve(beforeAndAfter())}#/compare`);
@@ -73,3 +73,18 @@ test.each(["page", "file"])(
       .toMatch(/legacy[^]*40.0 ms → 0 ms[^]*gone/);
   },
 );
+
+test("the table and the graph agree on a search, a frame leads to its function, and new runs appear", async () => {
+  const folder = beforeAndAfter();
+  const page = await openPage(`${await serve(folder)}#/compare?base=before&head=after`);
+  await page.getByRole("searchbox").fill(" pars | app ");
+  await page.getByText("in 1 function").waitFor();
+  await settled(page);
+  expect(await page.locator("tbody .function-link").allInnerTexts()).toEqual(["parse"]);
+
+  storeRuns(folder, [{ ...AFTER, label: "after" }]);
+  await page.getByText(/^Head: .*6 runs/).waitFor();
+  await page.getByRole("searchbox").press("Enter");
+  await page.getByRole("link", { name: "Open function" }).click();
+  await page.getByRole("heading", { name: "parse" }).waitFor();
+});

@@ -79,11 +79,13 @@ test("an error from native code leads to the innermost call that it ended", asyn
   expect(await stepShown(page)).toEqual({ seq, text: "✗ parse ends with", locals: ["text = '{'"] });
 });
 
-test("an error without a trace offers no such link", async () => {
+test("an error without a trace leads to its line", async () => {
   const page = await openPage(`${url}#/run/counted`);
   await page.locator(".failure").waitFor();
   await settled(page);
   expect(await page.getByRole("link", THROWN).count()).toBe(0);
+  await page.getByRole("link", { name: "See the line where it was made" }).click();
+  expect(await page.locator(".listing tr[aria-current]").innerText()).toContain("throw new Error");
 });
 
 test("a method is found by its own name, and leads to the thread that ran it", async () => {

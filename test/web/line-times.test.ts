@@ -32,11 +32,19 @@ test("a line of inlined code is shown only where its file is certain", () => {
   expect(runView(database, "source", { run: "last", file: "app.js", fn: "0" })).toMatchObject({
     lineCount: 40,
     hottest: [
-      { line: 11, selfMs: 2 },
-      { line: 2, selfMs: 1 },
+      { line: 11, self: 2 },
+      { line: 2, self: 1 },
     ],
-    selfMs: 15,
-    placedMs: 3,
+    self: 15,
+    placed: 3,
   });
+  // The inlined function's page and the file's show the same time on its line, and say who was charged.
+  for (const only of [{ fn: "1" }, {}])
+    expect(
+      runView(database, "source", { run: "last", file: "app.js", from: "10", to: "12", ...only } as any),
+    ).toMatchObject({
+      lines: [{ self: 0 }, { self: 2 }, { self: 0 }],
+      inlinedInto: [{ name: "outer", self: 2 }],
+    });
   database.close();
 });

@@ -275,6 +275,20 @@ describe("the list of runs", () => {
     await page.getByText("No runs yet.").waitFor();
   });
 
+  test("a run whose recorder died is deleted without force", async () => {
+    const app = project({ "app.js": 'console.log("started");\nsetInterval(() => {}, 1000);' });
+    const page = await openPage(await serve(app));
+    const recording = app.startSmiley(["run", "--mode", "sample", "app.js"], { detached: true });
+    await recording.printed(/started/);
+    await page.getByText("running", { exact: true }).waitFor();
+    process.kill(-recording.child.pid!, "SIGKILL");
+    await recording.finished;
+    await page.getByRole("button", { name: /^Delete run/ }).click();
+    await page.getByRole("dialog").getByRole("button", { name: "Delete" }).click();
+    await page.getByText("No runs yet.").waitFor();
+    expect(await app.json("list")).toEqual([]);
+  });
+
   test("a refused import creates no database, and its reason outlasts other files", async () => {
     const app = project({ "bad.json": "{ broken" });
     expect((await app.smiley("import", "bad.json")).status).toBe(1);

@@ -5,13 +5,18 @@ import { type Run, shortId } from "../model/run";
 import type { StoredRun } from "../model/stored-run";
 import { runQuery } from "../query/query";
 import { type StatsRow, type StatsSummary, statsOf } from "../query/stats";
+import { allocation } from "./detectors/allocation";
+import { blockedLoop } from "./detectors/blocked-loop";
 import { moduleLoading } from "./detectors/module-loading";
 import { quadratic } from "./detectors/quadratic";
+import { serialAwaits } from "./detectors/serial-awaits";
+import { syncIo } from "./detectors/sync-io";
+import { threadPool } from "./detectors/thread-pool";
 import { unevenWorkers } from "./detectors/uneven-workers";
 import { Facts } from "./facts";
 import type { Detector, Finding, Gap, Suspicion } from "./finding";
 
-const DETECTORS: Detector[] = [quadratic, unevenWorkers, moduleLoading];
+const DETECTORS: Detector[] = [quadratic, serialAwaits, blockedLoop, syncIo, threadPool, allocation, unevenWorkers, moduleLoading];
 
 const HOTTEST = 5;
 const LONGEST_SOURCE_LINE = 200;

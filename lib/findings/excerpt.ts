@@ -40,6 +40,10 @@ export class Excerpt {
     return { line: this.firstLine + before.length - 1, column: before.at(-1)!.length + 1 };
   }
 
+  lineAt(line: number): string {
+    return this.text.split("\n")[line - this.firstLine] ?? "";
+  }
+
   /** The offset after the bracket that closes the one at `open`. */
   close(open: number): number {
     for (let depth = 0, at = open; at < this.text.length; at++) {

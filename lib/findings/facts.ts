@@ -1,9 +1,12 @@
 import { emptyTotals } from "../analysis/totals";
+import { holds } from "../model/captures";
 import { formatDuration, formatLocation } from "../model/format";
 import { type FunctionInfo, displayName } from "../model/function";
+import { NO_PARENT } from "../model/profile";
 import type { Edge, FunctionTotals, StoredRun } from "../model/stored-run";
 import { type FunctionIndex, type Microseconds, toMilliseconds } from "../model/units";
 import { sourceLines } from "../query/function-detail";
+import { type RouteRow, requestsOf } from "../query/requests";
 import type { Place, Suspicion } from "./finding";
 
 /** Less is not worth an edit, and is too few samples to place. */
@@ -25,6 +28,7 @@ export class Facts {
   private readonly byFunction: FunctionTotals[] = [];
   private readonly sources = new Map<string | null, string[]>();
   private edgeList?: Edge[];
+  private routeList?: RouteRow[];
 
   constructor(readonly stored: StoredRun) {
     this.functions = stored.functions();
@@ -51,6 +55,32 @@ export class Facts {
 
   edges(): Edge[] {
     return (this.edgeList ??= this.stored.edges());
+  }
+
+  routes(): RouteRow[] {
+    return (this.routeList ??= holds(this.stored.run, "requests") ? requestsOf(this.stored).routes : []);
+  }
+
+  /** For each node of the tree, 1 if `test` accepts a function of its stack. */
+  marked(test: (info: FunctionInfo) => boolean): Uint8Array {
+    const { parent, fn } = this.stored.tree();
+    const accepted = this.functions.map(test);
+    const marks = new Uint8Array(fn.length);
+    for (let node = 0; node < fn.length; node++) marks[node] = accepted[fn[node]] ? 1 : (marks[parent[node]] ?? 0);
+    return marks;
+  }
+
+  /** The innermost function of a node's stack that `test` accepts. */
+  innermost(node: number, test: (info: FunctionInfo, fn: FunctionIndex) => boolean): FunctionIndex | undefined {
+    const { parent, fn } = this.stored.tree();
+    while (node !== NO_PARENT && !test(this.functions[fn[node]], fn[node])) node = parent[node];
+    return node === NO_PARENT ? undefined : fn[node];
+  }
+
+  /** The place of a row that names its function. */
+  locate({ function: name, file, line }: Omit<Place, "fn">): Place {
+    const fn = file === null || line === null ? undefined : this.functionAt(file, line, 1e5, (info) => displayName(info) === name);
+    return { function: name, file, line, fn: fn ?? null };
   }
 
   /** The caller through which most of its time went. */
@@ -92,6 +122,13 @@ export class Facts {
     return info.file === null ? displayName(info) : `${displayName(info)} (${shortLocation(info)})`;
   }
 
+  /** As `--lines` and its like take it. */
+  referenceTo(fn: FunctionIndex): string {
+    const info = this.functions[fn];
+    const isUnique = !this.functions.some((other) => other !== info && other.name === info.name);
+    return isUnique && /^[\w$.]+$/.test(info.name) ? info.name : `${formatLocation(info)}:${info.column}`;
+  }
+
   /** Whether this much work is worth a finding. */
   matters(work: Microseconds): boolean {
     const noticed = work >= Math.min(LEAST_SHARE_OF_RUN * this.elapsed, ALWAYS_NOTICED);
@@ -107,6 +144,10 @@ export class Facts {
   ofBusy(work: Microseconds): string {
     return `${timeText(work)}, ${percent(work / this.busy)} of the busy time`;
   }
+}
+
+export function isOwnCode({ origin }: FunctionInfo): boolean {
+  return origin === "own";
 }
 
 export function isProgramCode({ origin }: FunctionInfo): boolean {

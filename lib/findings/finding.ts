@@ -1,12 +1,10 @@
 import type { Unit } from "../model/measure";
 import type { Amount, FunctionIndex } from "../model/units";
+import type { PlaceJson } from "../query/place";
 import type { Facts } from "./facts";
 
 /** Where to edit. */
-export interface Place {
-  function: string;
-  file: string | null;
-  line: number | null;
+export interface Place extends PlaceJson {
   /** The function's number within its run. */
   fn: FunctionIndex | null;
 }

@@ -69,14 +69,10 @@ export function loadingOf(facts: Facts): Loading {
   const tree = stored.tree();
   const homes = new Set(stored.threads().map(({ name }) => packageOf(name)));
   const { entry, module, preparing } = placeNodes(facts);
-  const above = (node: number, test: (info: FunctionInfo) => boolean): FunctionIndex | undefined => {
-    while (node !== NO_PARENT && !test(functions[tree.fn[node]])) node = tree.parent[node];
-    return node === NO_PARENT ? undefined : tree.fn[node];
-  };
   const importAt = (site: number, top?: FunctionIndex): Import => ({
     module: top,
-    asker: above(site, isProgramCode),
-    payer: above(site, (info) => isProgramCode(info) && !isTopLevel(info)),
+    asker: facts.innermost(site, isProgramCode),
+    payer: facts.innermost(site, (info) => isProgramCode(info) && !isTopLevel(info)),
     preparing: 0,
     running: 0,
   });

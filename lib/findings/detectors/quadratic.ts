@@ -1,9 +1,9 @@
-import { formatCount, formatLocation, plural } from "../../model/format";
+import { formatCount, plural } from "../../model/format";
 import type { FunctionInfo } from "../../model/function";
 import type { FunctionIndex, Microseconds } from "../../model/units";
 import { placedLineTimes } from "../../query/line-times";
 import { Excerpt } from "../excerpt";
-import { type Facts, isProgramCode, timeCost, timeText } from "../facts";
+import { type Facts, isProgramCode, shortLocation, timeCost, timeText } from "../facts";
 import type { Gap, Suspicion } from "../finding";
 import { type Search, isFixedList, searchesIn } from "../searches";
 
@@ -79,7 +79,7 @@ function judge(
     const options =
       info.package === null ? ["--mode", "count"] : ["--mode", "count", "--include-package", info.package];
     return {
-      question: `whether ${search.what} at ${formatLocation({ ...info, ...from })} runs in a loop`,
+      question: `whether ${search.what} at ${shortLocation({ ...info, ...from })} runs in a loop`,
       options,
     };
   }
@@ -101,18 +101,18 @@ function judge(
     title: `${place.function} ${verb} a list inside a loop, so its time grows with the square of the input.`,
     cost: timeCost(facts.withCollections(most)),
     evidence: [
-      `${search.what} at ${formatLocation({ ...info, ...from })} took ${facts.ofBusy(time)}`,
+      `${search.what} at ${shortLocation({ ...info, ...from })} took ${facts.ofBusy(time)}`,
       known && `it ran ${plural(searches, "time")}, at ${timeText(time / searches)} each`,
       tests !== null &&
         `it tested ${formatCount(tests)} items${known ? `, ${formatCount(tests / searches)} a search` : ""}`,
       loop && `the loop around it starts at line ${excerpt.positionOf(loop.start).line}`,
-      caller && `${caller.function} calls ${info.name} in a loop, at ${formatLocation(caller)}`,
+      caller && `${caller.function} calls ${info.name} in a loop, at ${shortLocation(caller)}`,
     ].filter((line) => typeof line === "string"),
     advice: ADVICE[search.how],
     see: {
       page: "function",
       params: { fn: holder },
-      command: ["stats", "--lines", formatLocation(facts.functions[holder])],
+      command: ["stats", "--lines", facts.referenceTo(holder)],
     },
   };
 }

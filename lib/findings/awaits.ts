@@ -20,7 +20,11 @@ export function awaitsOf({ stored }: Facts, thread: ThreadId): Await[] {
   for (const wait of waits.values()) {
     if (background.has(wait)) continue;
     const line = lines.get(placeKey(wait.at)) ?? { at: wait.at, count: 0, summed: 0, cover: 0 };
-    lines.set(placeKey(wait.at), { ...line, count: line.count + wait.count, summed: line.summed + wait.summed });
+    lines.set(placeKey(wait.at), {
+      ...line,
+      count: line.count + wait.count,
+      summed: line.summed + wait.summed,
+    });
   }
   for (const { start, end, idle, entries } of stretchesOf(stored, thread, waits)) {
     const covers = new Map<Await | undefined, number>();
@@ -30,13 +34,17 @@ export function awaitsOf({ stored }: Facts, thread: ThreadId): Await[] {
     }
     // The loop's own clock misses much of a wait while the sampler runs, so it gives only the part.
     const sampled = idleWithin(start, end);
-    for (const [line, cover] of covers) if (line && idle > 0) line.cover += Math.min(cover / idle, 1) * sampled;
+    for (const [line, cover] of covers)
+      if (line && idle > 0) line.cover += Math.min(cover / idle, 1) * sampled;
   }
   return [...lines.values()].map((line) => ({ ...line, cover: Math.min(line.cover, line.summed) }));
 
   function idleWithin(since: Microseconds, until: Microseconds): Microseconds {
     const [functions, tree] = [stored.functions(), stored.tree()];
     const { node, duration } = samplesWithin(waitingOf(stored, thread).samples, { since, until });
-    return node.reduce((sum, each, index) => sum + (functions[tree.fn[each]].origin === "idle" ? duration[index] : 0), 0);
+    return node.reduce(
+      (sum, each, index) => sum + (functions[tree.fn[each]].origin === "idle" ? duration[index] : 0),
+      0,
+    );
   }
 }

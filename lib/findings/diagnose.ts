@@ -16,7 +16,16 @@ import { unevenWorkers } from "./detectors/uneven-workers";
 import { Facts } from "./facts";
 import type { Detector, Finding, Gap, Suspicion } from "./finding";
 
-const DETECTORS: Detector[] = [quadratic, serialAwaits, blockedLoop, syncIo, threadPool, allocation, unevenWorkers, moduleLoading];
+const DETECTORS: Detector[] = [
+  quadratic,
+  serialAwaits,
+  blockedLoop,
+  syncIo,
+  threadPool,
+  allocation,
+  unevenWorkers,
+  moduleLoading,
+];
 
 const HOTTEST = 5;
 const LONGEST_SOURCE_LINE = 200;

@@ -66,12 +66,16 @@ export class Facts {
     const { parent, fn } = this.stored.tree();
     const accepted = this.functions.map(test);
     const marks = new Uint8Array(fn.length);
-    for (let node = 0; node < fn.length; node++) marks[node] = accepted[fn[node]] ? 1 : (marks[parent[node]] ?? 0);
+    for (let node = 0; node < fn.length; node++)
+      marks[node] = accepted[fn[node]] ? 1 : (marks[parent[node]] ?? 0);
     return marks;
   }
 
   /** The innermost function of a node's stack that `test` accepts. */
-  innermost(node: number, test: (info: FunctionInfo, fn: FunctionIndex) => boolean): FunctionIndex | undefined {
+  innermost(
+    node: number,
+    test: (info: FunctionInfo, fn: FunctionIndex) => boolean,
+  ): FunctionIndex | undefined {
     const { parent, fn } = this.stored.tree();
     while (node !== NO_PARENT && !test(this.functions[fn[node]], fn[node])) node = parent[node];
     return node === NO_PARENT ? undefined : fn[node];
@@ -79,7 +83,10 @@ export class Facts {
 
   /** The place of a row that names its function. */
   locate({ function: name, file, line }: Omit<Place, "fn">): Place {
-    const fn = file === null || line === null ? undefined : this.functionAt(file, line, 1e5, (info) => displayName(info) === name);
+    const fn =
+      file === null || line === null
+        ? undefined
+        : this.functionAt(file, line, 1e5, (info) => displayName(info) === name);
     return { function: name, file, line, fn: fn ?? null };
   }
 

@@ -15,7 +15,12 @@ export const SHORTEST_HOLD: Microseconds = 15_000;
 const LEAST_SAMPLES = 5;
 
 /** Every hold of a thread from `since` on. Samples of the `ignored` nodes end them. */
-export function* holdsOf(facts: Facts, thread: ThreadId, since: Microseconds, ignored: Uint8Array): Generator<Hold> {
+export function* holdsOf(
+  facts: Facts,
+  thread: ThreadId,
+  since: Microseconds,
+  ignored: Uint8Array,
+): Generator<Hold> {
   const { parent, fn } = facts.stored.tree();
   const { node: nodes, time, duration } = facts.stored.samples(thread);
   /** The running stack, outermost first, with the work and samples so far as each frame was entered. */
@@ -30,7 +35,8 @@ export function* holdsOf(facts: Facts, thread: ThreadId, since: Microseconds, ig
       const left = stack.pop()!;
       isOnStack[left.node] = 0;
       const length = worked - left.worked;
-      if (length >= SHORTEST_HOLD && samples - left.samples >= LEAST_SAMPLES) yield { node: left.node, length };
+      if (length >= SHORTEST_HOLD && samples - left.samples >= LEAST_SAMPLES)
+        yield { node: left.node, length };
     }
     for (const node of entered.reverse()) isOnStack[node] = Number(stack.push({ node, worked, samples }) > 0);
   }
@@ -39,7 +45,8 @@ export function* holdsOf(facts: Facts, thread: ThreadId, since: Microseconds, ig
     for (let index = bisectLeft(time, Math.max(start, since)); time[index] < end; index++) {
       const { origin } = facts.functions[fn[nodes[index]]];
       if (origin === "smiley" || origin === "program") continue;
-      if (origin !== "gc") yield* moveTo(origin === "idle" || ignored[nodes[index]] ? NO_PARENT : nodes[index]);
+      if (origin !== "gc")
+        yield* moveTo(origin === "idle" || ignored[nodes[index]] ? NO_PARENT : nodes[index]);
       worked += duration[index];
       samples++;
     }

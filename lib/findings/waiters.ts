@@ -21,7 +21,10 @@ const LEAST_TICKS = 3;
 
 /** Node's functions that run only when a client connects or asks. */
 function isServing({ origin, name }: FunctionInfo): boolean {
-  return origin === "node" && /^(?:parserOnIncoming|onconnection|onServerStream|resOnFinish|onParserExecute)$/.test(name);
+  return (
+    origin === "node" &&
+    /^(?:parserOnIncoming|onconnection|onServerStream|resOnFinish|onParserExecute)$/.test(name)
+  );
 }
 
 export function serves(facts: Facts): boolean {
@@ -40,26 +43,47 @@ export function* waitersIn(facts: Facts): Generator<Waiters> {
     const first = node.findIndex((each) => serving[each] === 1);
     const ran = new Set(stored.totals(thread.id).map(({ fn }) => fn));
     const heldUpBy = (fn: FunctionIndex, longest: Microseconds): string[] => [
-      ...(holds(stored.run, "requests") ? blockedRoutes(facts, fn) : first < 0 ? [] : ["the thread was serving requests, and could read none meanwhile"]),
+      ...(holds(stored.run, "requests")
+        ? blockedRoutes(facts, fn)
+        : first < 0
+          ? []
+          : ["the thread was serving requests, and could read none meanwhile"]),
       ...intervals
-        .filter((each) => ran.has(each.fn) && longest > 2 * each.period && facts.totalsOf(each.fn).total < facts.totalsOf(fn).total / 2)
-        .map((each) => `the timer at ${shortLocation(each)}, due every ${timeText(each.period)}, had to wait`),
+        .filter(
+          (each) =>
+            ran.has(each.fn) &&
+            longest > 2 * each.period &&
+            facts.totalsOf(each.fn).total < facts.totalsOf(fn).total / 2,
+        )
+        .map(
+          (each) => `the timer at ${shortLocation(each)}, due every ${timeText(each.period)}, had to wait`,
+        ),
     ];
     yield { thread, since: first < 0 ? 0 : time[first], heldUpBy };
   }
 }
 
 function blockedRoutes(facts: Facts, fn: FunctionIndex): string[] {
-  const near = new Set([fn, ...facts.edges().flatMap(({ caller, callee }) => (caller === fn ? [callee] : callee === fn ? [caller] : []))]);
+  const near = new Set([
+    fn,
+    ...facts
+      .edges()
+      .flatMap(({ caller, callee }) => (caller === fn ? [callee] : callee === fn ? [caller] : [])),
+  ]);
   const isNear = (place: { file: string | null; line: number | null }): boolean =>
-    [...near].some((each) => facts.functions[each].file === place.file && facts.functions[each].line === place.line);
+    [...near].some(
+      (each) => facts.functions[each].file === place.file && facts.functions[each].line === place.line,
+    );
   return facts
     .routes()
     .map((route) => ({ ...route, ms: route.blockedBy.filter(isNear).reduce((sum, { ms }) => sum + ms, 0) }))
     .filter(({ ms, meanMs }) => ms >= Math.max(NOTICED_BY_A_REQUEST_MS, meanMs / 10))
     .sort((a, b) => b.ms * b.count - a.ms * a.count)
     .slice(0, ROUTES_SHOWN)
-    .map(({ route, count, ms, meanMs }) => `${plural(count, "request")} of ${route} waited ${formatDuration(ms)} for it on average, of ${formatDuration(meanMs)}`);
+    .map(
+      ({ route, count, ms, meanMs }) =>
+        `${plural(count, "request")} of ${route} waited ${formatDuration(ms)} for it on average, of ${formatDuration(meanMs)}`,
+    );
 }
 
 interface Interval {

@@ -18,11 +18,17 @@ export function* allocation(facts: Facts): Generator<Suspicion | Gap> {
   if (collecting < SOME_COLLECTING * busy) return;
   if (!measuresOf(stored).includes("alloc")) {
     if (collecting >= COSTLY_COLLECTING * busy && facts.matters(collecting))
-      yield { question: `who made the garbage whose collection took ${percent(collecting / busy)} of the busy time`, options: ["--allocations"] };
+      yield {
+        question: `who made the garbage whose collection took ${percent(collecting / busy)} of the busy time`,
+        options: ["--allocations"],
+      };
     return;
   }
   const allocated = inMeasure(stored, "alloc");
-  const { weight } = weigh(stored.tree(), stored.threads().map(({ id }) => allocated.samples(id)));
+  const { weight } = weigh(
+    stored.tree(),
+    stored.threads().map(({ id }) => allocated.samples(id)),
+  );
   // What a built-in allocates is its caller's doing.
   const bytesOf = new Map<FunctionIndex | undefined, number>();
   for (const [node, bytes] of weight.entries()) {
@@ -33,7 +39,8 @@ export function* allocation(facts: Facts): Generator<Suspicion | Gap> {
   const [fn, bytes] = [...bytesOf].sort((a, b) => b[1] - a[1])[0] ?? [];
   if (fn === undefined || bytes < Math.max(LEAST_BYTES, LEAST_SHARE * all)) return;
   const cost = Math.min(collecting + facts.totalsOf(fn).total, busy);
-  if (!facts.matters(cost) || (functions[fn].origin === "package" && collecting < COSTLY_COLLECTING * busy)) return;
+  if (!facts.matters(cost) || (functions[fn].origin === "package" && collecting < COSTLY_COLLECTING * busy))
+    return;
   const calls = facts.callsOf(fn);
   yield {
     kind: "allocation",
@@ -45,7 +52,8 @@ export function* allocation(facts: Facts): Generator<Suspicion | Gap> {
       `the function itself took ${facts.ofBusy(facts.totalsOf(fn).total)}`,
       ...(calls ? [`${formatBytes(bytes / calls)} a call, in ${plural(calls, "call")}`] : []),
     ],
-    advice: "Reuse objects and arrays, and replace chains of map, filter and spread by one loop. If it is small functions that it calls which allocate, --no-inlining names them.",
+    advice:
+      "Reuse objects and arrays, and replace chains of map, filter and spread by one loop. If it is small functions that it calls which allocate, --no-inlining names them.",
     see: { page: "functions", params: { measure: "alloc" }, command: ["stats", "--measure", "alloc"] },
   };
 }

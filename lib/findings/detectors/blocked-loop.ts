@@ -25,9 +25,13 @@ export function* blockedLoop(facts: Facts): Generator<Suspicion | Gap> {
   for (const { thread, since, heldUpBy } of waitersIn(facts)) {
     const tree = stored.tree();
     const ignored = facts.marked((info) => isSyncCall(info) || info.file === "node:internal/modules/helpers");
-    const all = [...holdsOf(facts, thread.id, since, ignored)].filter(({ node }) => isProgramCode(functions[tree.fn[node]]));
+    const all = [...holdsOf(facts, thread.id, since, ignored)].filter(({ node }) =>
+      isProgramCode(functions[tree.fn[node]]),
+    );
     // A recursive function holds at several depths at once.
-    const outermost = all.filter(({ node }) => facts.innermost(tree.parent[node], (_, fn) => fn === tree.fn[node]) === undefined);
+    const outermost = all.filter(
+      ({ node }) => facts.innermost(tree.parent[node], (_, fn) => fn === tree.fn[node]) === undefined,
+    );
     const blockers = [...groupBy(outermost, ({ node }) => tree.fn[node])].flatMap(([fn, own]) => {
       const { total } = facts.totalsOf(fn);
       const isSlow = total / (facts.callsOf(fn) ?? Infinity) >= LONG_CALL;
@@ -42,13 +46,18 @@ export function* blockedLoop(facts: Facts): Generator<Suspicion | Gap> {
       facts.innermost(tree.parent[inner.longest.node], (_, fn) => fn === outer.fn) !== undefined;
     // Of one stack, the place to edit is the user's innermost function whose calls are long.
     const beats = (a: Blocker, b: Blocker): boolean =>
-      isUnder(a, b) ? a.rank >= b.rank && a.time >= b.time / 3 : isUnder(b, a) && (a.rank > b.rank || b.time < a.time / 3);
-    for (const { fn, long, time, longest } of blockers.filter((each) => !blockers.some((other) => other !== each && beats(other, each)))) {
+      isUnder(a, b)
+        ? a.rank >= b.rank && a.time >= b.time / 3
+        : isUnder(b, a) && (a.rank > b.rank || b.time < a.time / 3);
+    for (const { fn, long, time, longest } of blockers.filter(
+      (each) => !blockers.some((other) => other !== each && beats(other, each)),
+    )) {
       const waited = heldUpBy(fn, longest.length);
       if (waited.length === 0) continue;
       const pattern = slowPatternUnder(facts, fn);
       const count = facts.callsOf(fn);
-      const cause = pattern === undefined ? "" : ` in the regular expression /${pattern.slice(0, LONGEST_PATTERN)}/`;
+      const cause =
+        pattern === undefined ? "" : ` in the regular expression /${pattern.slice(0, LONGEST_PATTERN)}/`;
       yield {
         kind: "blocked-loop",
         ...facts.placeOf(fn, lineOfPattern(facts, fn, pattern)),
@@ -73,7 +82,10 @@ function slowPatternUnder(facts: Facts, fn: FunctionIndex): string | undefined {
   const under = (each: FunctionIndex | undefined, depth: number): boolean =>
     each !== undefined && depth > 0 && (each === fn || under(facts.callerOf(each), depth - 1));
   const found = facts.totals.find(
-    (row) => row.self > facts.totalsOf(fn).total / 2 && facts.functions[row.fn].name.startsWith(PATTERN) && under(row.fn, 8),
+    (row) =>
+      row.self > facts.totalsOf(fn).total / 2 &&
+      facts.functions[row.fn].name.startsWith(PATTERN) &&
+      under(row.fn, 8),
   );
   return found && facts.functions[found.fn].name.slice(PATTERN.length);
 }
@@ -81,6 +93,9 @@ function slowPatternUnder(facts: Facts, fn: FunctionIndex): string | undefined {
 /** The line that holds the pattern, if the function does. Otherwise the function's own first line says more. */
 function lineOfPattern(facts: Facts, fn: FunctionIndex, pattern: string | undefined): number | null {
   const { file, line, endLine } = facts.functions[fn];
-  const index = facts.linesOf(file).slice((line ?? 1) - 1, endLine ?? 0).findIndex((text) => pattern !== undefined && text.includes(pattern));
+  const index = facts
+    .linesOf(file)
+    .slice((line ?? 1) - 1, endLine ?? 0)
+    .findIndex((text) => pattern !== undefined && text.includes(pattern));
   return index < 0 ? line : line! + index;
 }

@@ -13,7 +13,8 @@ import { serves } from "../waiters";
 const LEAST_COST: Microseconds = 50_000;
 const LEAST_SHARE = 0.1;
 const LEAST_ROUNDS = 3;
-const PAUSE = /\bawait\s+(?:[\w$]+\.)*(?:sleep|delay|wait|pause|setTimeout|setImmediate|yield|nap|tick)\s*\(|\bawait new Promise\b.*\bset(?:Timeout|Immediate)\b/;
+const PAUSE =
+  /\bawait\s+(?:[\w$]+\.)*(?:sleep|delay|wait|pause|setTimeout|setImmediate|yield|nap|tick)\s*\(|\bawait new Promise\b.*\bset(?:Timeout|Immediate)\b/;
 const ASSIGNED = /^\s*(?:const|let|var)\s+([\w$]+|[[{][^=]*[\]}])\s*(?::[^=]+)?=\s*await\s+(.*\));?\s*$/;
 
 const wordsOf = (text: string): string[] => text.match(/(?<![\w$]|[^.]\.)[A-Za-z_$][\w$]*/g) ?? [];
@@ -27,7 +28,8 @@ export function* serialAwaits(facts: Facts): Generator<Suspicion | Gap> {
   const least = Math.max(LEAST_COST, LEAST_SHARE * facts.elapsed);
   const waiting = stored.threads().filter(({ idle }) => idle >= least);
   if (!holds(stored.run, "waits")) {
-    if (waiting[0]?.idle > facts.elapsed / 2) yield { question: "what the program waited for", options: ["--mode", "count"] };
+    if (waiting[0]?.idle > facts.elapsed / 2)
+      yield { question: "what the program waited for", options: ["--mode", "count"] };
     return;
   }
   for (const thread of waiting) {
@@ -35,31 +37,58 @@ export function* serialAwaits(facts: Facts): Generator<Suspicion | Gap> {
       if (own.reduce((sum, { cover }) => sum + cover, 0) < least) continue;
       const excerpt = new Excerpt(facts.linesOf(own[0].at.fn.file), own[0].at.fn);
       for (const { first, cost, ...found } of [...inLoops(facts, excerpt, own), ...inARow(excerpt, own)]) {
-        const see = { page: "files", params: { file: first.at.fn.file!, line: first.at.line! }, command: ["waits"] };
-        if (cost >= least) yield { kind: "serial-awaits", ...facts.locate(placeJson(first.at)), ...found, cost: timeCost(cost), see };
+        const see = {
+          page: "files",
+          params: { file: first.at.fn.file!, line: first.at.line! },
+          command: ["waits"],
+        };
+        if (cost >= least)
+          yield {
+            kind: "serial-awaits",
+            ...facts.locate(placeJson(first.at)),
+            ...found,
+            cost: timeCost(cost),
+            see,
+          };
       }
     }
   }
 }
 
 function* inLoops(facts: Facts, excerpt: Excerpt, awaits: Await[]): Generator<Found> {
-  const loops = excerpt.loops().map((loop) => ({ ...loop, from: excerpt.positionOf(loop.start).line, to: excerpt.positionOf(loop.end).line }));
-  for (const [loop, inside] of groupBy(awaits, ({ at }) => loops.findLast(({ from, to }) => from <= at.line! && at.line! <= to))) {
+  const loops = excerpt.loops().map((loop) => ({
+    ...loop,
+    from: excerpt.positionOf(loop.start).line,
+    to: excerpt.positionOf(loop.end).line,
+  }));
+  for (const [loop, inside] of groupBy(awaits, ({ at }) =>
+    loops.findLast(({ from, to }) => from <= at.line! && at.line! <= to),
+  )) {
     // A `while` polls, retries or follows a cursor, and `for await` reads a stream.
-    const item = loop && /^\s*(?:const|let|var)\s+([\w$]+|[[{].*?[\]}])\s*(?:of\b|in\b|=)/s.exec(loop.head)?.[1];
+    const item =
+      loop && /^\s*(?:const|let|var)\s+([\w$]+|[[{].*?[\]}])\s*(?:of\b|in\b|=)/s.exec(loop.head)?.[1];
     if (!loop || !item || /^for\s+await/.test(excerpt.text.slice(loop.start))) continue;
     const first = inside.toSorted((a, b) => b.cover - a.cover)[0];
     const awaited = excerpt.lineAt(first.at.line!).replace(/^.*?\bawait\b/, "await");
     const fedBack = /([\w$]+)\s*=\s*await\s([^;\n]*)/.exec(loop.body);
-    const isDeliberate = /\b(?:break|return)\b|\bPromise\.all/.test(loop.body) || (fedBack !== null && shareWords(fedBack[1], fedBack[2]));
-    const pauses = loop.body.split("\n").some((line) => PAUSE.test(line) && !shareWords(item, line.replace(/^.*?\bawait\b/, "")));
+    const isDeliberate =
+      /\b(?:break|return)\b|\bPromise\.all/.test(loop.body) ||
+      (fedBack !== null && shareWords(fedBack[1], fedBack[2]));
+    const pauses = loop.body
+      .split("\n")
+      .some((line) => PAUSE.test(line) && !shareWords(item, line.replace(/^.*?\bawait\b/, "")));
     const { fn } = facts.locate(placeJson(first.at));
     const calls = (fn === null ? null : facts.callsOf(fn)) || 1;
     const rounds = first.count / calls;
     // One long loop in a server's process drives it, and calls that overlap outside a server are a pool's workers.
-    const isDriver = serves(facts) ? calls === 1 && /\b(?:fetch|request|get)\(/.test(awaited) : calls > 1 && first.summed > 2 * first.cover && facts.routes().length === 0;
+    const isDriver = serves(facts)
+      ? calls === 1 && /\b(?:fetch|request|get)\(/.test(awaited)
+      : calls > 1 && first.summed > 2 * first.cover && facts.routes().length === 0;
     if (isDeliberate || pauses || isDriver || rounds < LEAST_ROUNDS) continue;
-    const cover = Math.min(inside.reduce((sum, each) => sum + each.cover, 0), facts.elapsed);
+    const cover = Math.min(
+      inside.reduce((sum, each) => sum + each.cover, 0),
+      facts.elapsed,
+    );
     const summed = inside.reduce((sum, each) => sum + each.summed, 0);
     yield {
       first,
@@ -70,7 +99,8 @@ function* inLoops(facts: Facts, excerpt: Excerpt, awaits: Await[]): Generator<Fo
         `${plural(first.count, "wait")} of ${timeText(first.summed / first.count)} on average, in ${plural(calls, "call")}`,
         `the thread was idle behind them for ${timeText(cover)}, ${percent(cover / facts.elapsed)} of the run`,
       ],
-      advice: "If the rounds do not depend on each other, ask for all at once (one query with IN, or a batch call), or start them together with Promise.all and a limit.",
+      advice:
+        "If the rounds do not depend on each other, ask for all at once (one query with IN, or a batch call), or start them together with Promise.all and a limit.",
     };
   }
 }
@@ -82,7 +112,8 @@ function* inARow(excerpt: Excerpt, awaits: Await[]): Generator<Found> {
     const [, names, call] = ASSIGNED.exec(excerpt.lineAt(each.at.line!)) ?? [];
     if (names === undefined) continue;
     const row = rows.at(-1);
-    const follows = row?.at(-1)!.at.line === each.at.line! - 1 && !row.some((earlier) => shareWords(earlier.names, call));
+    const follows =
+      row?.at(-1)!.at.line === each.at.line! - 1 && !row.some((earlier) => shareWords(earlier.names, call));
     if (follows) row.push({ ...each, names });
     else rows.push([{ ...each, names }]);
   }
@@ -92,7 +123,10 @@ function* inARow(excerpt: Excerpt, awaits: Await[]): Generator<Found> {
       first: row[0],
       cost: covers.reduce((sum, cover) => sum + cover) - Math.max(...covers),
       title: `${placeJson(row[0].at).function} awaits ${row.length} things one after another, and none uses the result of the last.`,
-      evidence: row.map(({ at, count, summed }) => `line ${at.line}: ${plural(count, "wait")} of ${timeText(summed / count)} on average`),
+      evidence: row.map(
+        ({ at, count, summed }) =>
+          `line ${at.line}: ${plural(count, "wait")} of ${timeText(summed / count)} on average`,
+      ),
       advice: "Unless their order matters, start them together: await Promise.all([…]).",
     };
   }

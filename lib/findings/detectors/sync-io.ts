@@ -8,7 +8,9 @@ import { isLoader } from "../loading";
 import { waitersIn } from "../waiters";
 
 export function isSyncCall({ origin, name, file }: FunctionInfo): boolean {
-  return origin === "node" && /Sync$|^syncBufferWrapper$/.test(name) && !file?.startsWith("node:internal/modules/");
+  return (
+    origin === "node" && /Sync$|^syncBufferWrapper$/.test(name) && !file?.startsWith("node:internal/modules/")
+  );
 }
 
 interface Caller {
@@ -20,7 +22,12 @@ interface Caller {
 /** Calls of Node's synchronous functions, in a thread that others wait for. */
 export function* syncIo(facts: Facts): Generator<Suspicion> {
   const { stored, functions } = facts;
-  if (!facts.matters(facts.totals.reduce((sum, { fn, total }) => sum + (isSyncCall(functions[fn]) ? total : 0), 0))) return;
+  if (
+    !facts.matters(
+      facts.totals.reduce((sum, { fn, total }) => sum + (isSyncCall(functions[fn]) ? total : 0), 0),
+    )
+  )
+    return;
   for (const { thread, since, heldUpBy } of waitersIn(facts)) {
     const [inCall, tree] = [facts.marked(isSyncCall), stored.tree()];
     const { node: nodes, duration } = stored.samples(thread.id, { since, until: Infinity });
@@ -37,7 +44,11 @@ export function* syncIo(facts: Facts): Generator<Suspicion> {
       const fn = facts.innermost(call, isOwnCode) ?? direct;
       const caller = callers.get(fn) ?? { time: 0, longest: 0, calls: new Map() };
       caller.calls.set(tree.fn[call], (caller.calls.get(tree.fn[call]) ?? 0) + duration[index]);
-      callers.set(fn, { ...caller, time: caller.time + duration[index], longest: Math.max(caller.longest, unbroken) });
+      callers.set(fn, {
+        ...caller,
+        time: caller.time + duration[index],
+        longest: Math.max(caller.longest, unbroken),
+      });
     }
     for (const [fn, { time, longest, calls }] of callers) {
       const waited = facts.matters(time) ? heldUpBy(fn, longest) : [];
@@ -55,7 +66,9 @@ export function* syncIo(facts: Facts): Generator<Suspicion> {
         cost: timeCost(facts.withCollections(Math.max(time, Math.min(facts.totalsOf(fn).total, 2 * time)))),
         evidence: [
           `its synchronous calls took ${facts.ofBusy(time)}`,
-          ...(count ? [`it ran ${plural(count, "time")}, and stopped the loop for ${timeText(time / count)} each`] : []),
+          ...(count
+            ? [`it ran ${plural(count, "time")}, and stopped the loop for ${timeText(time / count)} each`]
+            : []),
           ...waited,
         ],
         advice: `Await the asynchronous form of ${name}, or call it once at start-up and keep the result.`,

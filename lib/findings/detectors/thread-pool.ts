@@ -17,7 +17,11 @@ export function* threadPool(facts: Facts): Generator<Suspicion> {
   const holders = routes.flatMap(({ route, count, waits, runningIn }) =>
     waits
       .filter(({ on }) => on === "thread pool" || on === "file")
-      .map((wait) => ({ route, place: wait.file === null ? (runningIn ?? wait) : wait, heldMs: (wait.ms - wait.poolQueuedMs) * count })),
+      .map((wait) => ({
+        route,
+        place: wait.file === null ? (runningIn ?? wait) : wait,
+        heldMs: (wait.ms - wait.poolQueuedMs) * count,
+      })),
   );
   const [holder] = holders.sort((a, b) => b.heldMs - a.heldMs);
   if (holder === undefined) return;
@@ -30,10 +34,16 @@ export function* threadPool(facts: Facts): Generator<Suspicion> {
     title: `${holder.route} fills Node's thread pool, so requests queue for a thread.`,
     cost: timeCost(Math.min(queuedMs * 1000, (facts.elapsed * queuedMs) / latencyMs)),
     evidence: [
-      ...queued.slice(0, ROUTES_SHOWN).map(({ route, count, poolQueuedMs, meanMs }) => `${plural(count, "request")} of ${route} queued for ${formatDuration(poolQueuedMs)} on average, of ${formatDuration(meanMs)}`),
+      ...queued
+        .slice(0, ROUTES_SHOWN)
+        .map(
+          ({ route, count, poolQueuedMs, meanMs }) =>
+            `${plural(count, "request")} of ${route} queued for ${formatDuration(poolQueuedMs)} on average, of ${formatDuration(meanMs)}`,
+        ),
       `this await's work held threads for ${formatDuration(holder.heldMs)} in all`,
     ],
-    advice: "Files, DNS lookups, zlib and crypto share four threads. Raise UV_THREADPOOL_SIZE if cores are free, or limit how many of these run at once.",
+    advice:
+      "Files, DNS lookups, zlib and crypto share four threads. Raise UV_THREADPOOL_SIZE if cores are free, or limit how many of these run at once.",
     see: { page: "requests", params: { route: queued[0].route }, command: ["requests"] },
   };
 }

@@ -11,6 +11,7 @@ import { useSelection } from "../shell/route";
 import { LongestWaits } from "../waiting/waits-page";
 import { BreakdownPanel } from "./breakdown";
 import { Failure } from "./failure";
+import { FindingsPanel } from "./findings";
 import { TimelinePanel } from "./timeline";
 import "../charts/charts.css";
 import "./overview.css";
@@ -28,6 +29,7 @@ export function OverviewPage(): JSX.Element {
         </div>
       )}
       <Failure run={run} />
+      <FindingsPanel />
       {run.timeOrdered && <TimelinePanel />}
       {summary.data && <Warnings warnings={summary.data.warnings} />}
       {holds(run, "waits") && <LongestWaits />}

@@ -8,7 +8,15 @@ import type { Settings } from "./settings";
 /** Options whose value is a path, which in package.json starts from that file's folder. */
 const PATHS = ["key"];
 /** The settings that `bench` takes too. Its `mode` and `label` mean something else. */
-const FOR_BENCH = ["interval", "engine", "include", "exclude", "includePackage", "includeDependencies"];
+const FOR_BENCH = [
+  "interval",
+  "engine",
+  "include",
+  "exclude",
+  "includePackage",
+  "includeDependencies",
+  "includeBuiltin",
+];
 
 /** Makes the settings the defaults of the command's options. Each value passes the same checks as its flag. */
 export function applyRunDefaults(command: Command, { file, runDefaults }: Settings, io: Io): void {

@@ -33,7 +33,7 @@ export function statsColumns(
       text: (row) => (row.calls === null ? "" : formatCount(row.calls)),
       drop: 5,
     },
-    self: { title: "Self", align: "right", text: (row) => format(row.self) },
+    self: { title: "Self", align: "right", text: (row) => `${row.probeMs ? "~" : ""}${format(row.self)}` },
     selfShare: {
       title: "Self%",
       align: "right",

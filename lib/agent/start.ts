@@ -9,6 +9,7 @@ import { skipOtherPreloads } from "./loading/preloads";
 import { type AgentSettings, SETTINGS_FILE } from "../spool/settings";
 import { ThreadRecorder } from "./thread-recorder";
 import { FLUSH_BINDING, PROCESS_SLOT, READY_SLOT, createBoard, inheritedBoard } from "./threads/board";
+import { settingsInCrowd } from "./threads/crowd";
 import { expectKillers, flushOthersBeforeKilling } from "./threads/last-words";
 import { type HelperData, startHelper } from "./threads/start-helper";
 import { leaveNote, relayDescriptor, shareRelay } from "../spool/relay";
@@ -28,7 +29,8 @@ export function startAgent(folder: string): void {
     ? startProcess(folder)
     : (getEnvironmentData(PROCESS_KEY) as HelperData | undefined);
   if (started === undefined) return;
-  const { board, settings } = started;
+  const { board } = started;
+  const settings = isMainThread ? started.settings : settingsInCrowd(started);
 
   const recorder = new ThreadRecorder(folder, settings, identify(board[PROCESS_SLOT]), board);
   const { runtime, spool } = recorder.collectors;
@@ -40,6 +42,10 @@ export function startAgent(folder: string): void {
   flushOthersBeforeKilling(folder);
   watchWorkers(folder, board[PROCESS_SLOT]);
   watchChildren(folder);
+  if (runtime !== null && settings.builtins.length > 0) {
+    const { followBuiltins } = require("./builtins/follow") as typeof import("./builtins/follow");
+    followBuiltins(settings.builtins, runtime, folder);
+  }
   recorder.start();
 }
 

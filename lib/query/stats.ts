@@ -13,6 +13,7 @@ import {
 import type { Run, RunNote } from "../model/run";
 import type { FunctionTotals, SampleSums, StoredRun } from "../model/stored-run";
 import { type Amount, type FunctionIndex, type Milliseconds, toMilliseconds } from "../model/units";
+import { bendOf } from "./probe-cost";
 import { runJson } from "./run-json";
 import { type Selection, selectedTotals, selectedWeights } from "./selection";
 import { waitingIn } from "./summed-waits";
@@ -56,6 +57,8 @@ export interface StatsRow extends SelfAndTotal {
    */
   waitMs?: Milliseconds;
   waitPerCallMs?: Milliseconds;
+  /** An estimate of the probes' part of `self`. Only where that is a quarter or more. */
+  probeMs?: Milliseconds;
   origin: Origin;
   package: string | null;
   /** The function's number within its run. `null` for a file or package. */
@@ -173,6 +176,7 @@ export function statsRow(
     selection.since === undefined && selection.until === undefined && stored.route === undefined;
   const waited =
     calls && wholeRun && measure.name === "busy" ? waitingIn(stored, info, selection.thread) : null;
+  const bend = calls ? bendOf(stored, totals, selection) : null;
   const perCall = calls && total > 0 && wholeRun ? total / calls : null;
   return {
     name: displayName(info),
@@ -189,6 +193,7 @@ export function statsRow(
       waitMs: toMilliseconds(waited),
       waitPerCallMs: toMilliseconds(waited / calls!),
     }),
+    ...(bend !== null && { probeMs: toMilliseconds(bend) }),
     origin: info.origin,
     package: info.package,
     fn: totals.fn,

@@ -1,3 +1,4 @@
+import { isBuiltin } from "node:module";
 import { ENGINES } from "../spool/settings";
 import { SmileyError } from "../model/errors";
 import { MODES } from "../model/run";
@@ -16,7 +17,7 @@ export const RANGES = {
   valueLength: [10, MAX_VALUE_OPTIONS.length],
 } as const;
 
-const LISTS = ["script", "command", "include", "exclude", "includePackages"] as const;
+const LISTS = ["script", "command", "include", "exclude", "includePackages", "includeBuiltins"] as const;
 
 /** Callers of the library may be plain JavaScript, and a wrong value must not reach the agent. */
 export function checkOptions(options: RecordingOptions): void {
@@ -48,6 +49,18 @@ export function checkOptions(options: RecordingOptions): void {
     const value: unknown = options[name] ?? [];
     if (!Array.isArray(value) || value.some((item) => typeof item !== "string"))
       refuse(name, "a list of strings");
+  }
+  for (const name of options.includeBuiltins ?? []) {
+    if (!isBuiltin(name) && !isBuiltin(`node:${name}`))
+      throw new SmileyError(
+        `--include-builtin takes one of Node's modules, such as fs, not ${JSON.stringify(name)}.`,
+        "usage",
+      );
+    if (mode === "sample")
+      throw new SmileyError(
+        "--include-builtin counts calls, which --mode sample does not. Use --mode count.",
+        "usage",
+      );
   }
   for (const name of ["include", "exclude"] as const) if (options[name]?.includes("")) refuse(name, "a glob");
 }

@@ -46,6 +46,7 @@ export function openRun(
       root,
       cache: openCache(options.env ?? process.env) ?? spool.path,
       build: `${machine.smileyVersion} ${build.size} ${build.ctimeMs}`,
+      builtins: (options.includeBuiltins ?? []).map((name) => name.replace(/^node:/, "")),
       rules: {
         include: options.include ?? [],
         exclude: options.exclude ?? [],

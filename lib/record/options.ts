@@ -33,6 +33,8 @@ export interface RecordingOptions {
   exclude?: readonly string[];
   includePackages?: readonly string[];
   includeDependencies?: boolean;
+  /** Modules of Node's, such as `fs`, whose functions are counted and traced where the program calls them. */
+  includeBuiltins?: readonly string[];
   /** In `trace` mode, how many of each thread's first events are all kept. */
   traceBudget?: number;
   /** In `full` mode, the most events that one thread records. */

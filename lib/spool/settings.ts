@@ -60,6 +60,8 @@ export interface AgentSettings {
   /** Changes with every build of smiley, so that what another build cached is never used. */
   build: string;
   rules: IncludeRules;
+  /** Node's modules whose calls are counted and traced too, without `node:`. */
+  builtins: readonly string[];
   trace: TraceSettings;
   /** Without one, the whole run is recorded. */
   window?: WindowSettings;

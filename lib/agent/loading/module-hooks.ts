@@ -60,7 +60,7 @@ const { register, registerHooks } = Module as unknown as {
 export class ModuleHooks {
   private readonly behavior = hookBehavior(process.versions.node);
   private readonly flags = nodeFlags();
-  private readonly loaderUrl = pathToFileURL(join(__dirname, "agent-loader.js")).href;
+  private readonly loaderUrl = pathToFileURL(join(__dirname, "agent-loader-front.js")).href;
   private readonly active = new Int32Array(new SharedArrayBuffer(4));
   private readonly steps: ModuleSteps;
   /** The program's `load` hooks in this thread. */

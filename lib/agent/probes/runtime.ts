@@ -19,7 +19,7 @@ export interface ProbeOptions {
 }
 
 /** What a rewritten file holds on to. `Names` in lib/instrument describes each. */
-interface Handles {
+export interface Handles {
   counts: CounterBlock[];
   tickets: Tickets["all"] | undefined;
   pass: typeof pass;
@@ -64,9 +64,7 @@ export class ProbeRuntime {
 
   /** What rewritten code finds under `RUNTIME_GLOBAL`. */
   private readonly entrance = {
-    /** A file that is loaded again goes on with the same counters. */
-    load: (key: string, functions: number, sites: number, plans: string, firstWait: number): Handles =>
-      (this.byKey[key] ?? this.register(key, functions, sites, plans, firstWait)).handles,
+    load: this.load.bind(this),
     /** Carries the probes' variables past the object of a `with`. */
     hold: (object: unknown, scope: object): unknown => {
       this.heldScope = scope;
@@ -87,6 +85,11 @@ export class ProbeRuntime {
   install(realm: typeof globalThis): void {
     defineProperty(realm, RUNTIME_GLOBAL, { value: this.entrance });
     hideProbes(realm);
+  }
+
+  /** A file that is loaded again goes on with the same counters. */
+  load(key: string, functions: number, sites: number, plans: string, firstWait: number): Handles {
+    return (this.byKey[key] ?? this.register(key, functions, sites, plans, firstWait)).handles;
   }
 
   /** For each file with calls since the last drain: its key, then pairs of a function's index and its calls. */

@@ -52,6 +52,14 @@ export function anyWorkerRecords(board: Int32Array): boolean {
   return false;
 }
 
+/** How many workers record, with the calling one, which is about to. */
+export function workersWithThis(board: Int32Array): number {
+  let count = 1;
+  for (let index = 0; index < WORKER_SLOTS; index++)
+    if (load(board, workerSlot(index)) !== WORKER.absent) count++;
+  return count;
+}
+
 /** Tells `who` that the flush which `work` brings about may be its last. */
 export function whileEnding(board: Int32Array, who: number, work: () => void): void {
   store(board, ENDING_SLOT, who);

@@ -11,6 +11,8 @@ export const WORKLOADS = {
   marked: { script: "marked.cjs", unit: 40 },
   tsc: { script: "tsc.cjs", unit: 1 },
   express: { script: "express.cjs", unit: 4000 },
+  eslint: { script: "eslint.cjs", unit: 40 },
+  vitest: { script: "vitest.mjs", unit: 8 },
   fib: { script: "fib.cjs", unit: 200 },
 };
 
@@ -21,4 +23,6 @@ export function layOutWorkloads(folder) {
   cpSync(join(MODULES, "acorn/dist/acorn.js"), join(folder, "vendor/acorn.js"));
   cpSync(join(MODULES, "marked/lib/marked.cjs"), join(folder, "vendor/marked.js"));
   cpSync(join(MODULES, "typescript-5/lib"), join(folder, "vendor/typescript"), { recursive: true });
+  cpSync(join(MODULES, "eslint/lib/rules"), join(folder, "linted"), { recursive: true });
+  cpSync(join(MODULES, "zod/src/v3"), join(folder, "zod"), { recursive: true });
 }

@@ -1,5 +1,5 @@
 import type { VNode } from "preact";
-import { capitalized, formatCount } from "../../../lib/model/format";
+import { capitalized, formatCount, formatDuration } from "../../../lib/model/format";
 import { UNITS, formatAmount } from "../../../lib/model/measure";
 import type { Amount } from "../../../lib/model/units";
 import { type StatsRow, shareOf } from "../../../lib/query/stats";
@@ -24,6 +24,12 @@ export function Calls({ calls }: { calls: number | null }): VNode {
   ) : (
     <>{formatCount(calls)}</>
   );
+}
+
+function ProbeMark({ row: { probeMs } }: { row: StatsRow }): VNode | null {
+  if (probeMs === undefined) return null;
+  const help = `Roughly ${formatDuration(probeMs)} of this is the cost of counting its calls. Record with --mode sample for its true time.`;
+  return <abbr title={help}>~</abbr>;
 }
 
 function GroupName({ row }: { row: StatsRow }): VNode {
@@ -66,6 +72,7 @@ function columnsFor(
       return (
         <span class="time-and-share">
           <span>
+            {kind === "self" && <ProbeMark row={row} />}
             <Measured amount={row[kind]} />
           </span>
           {share !== null && <ShareBar share={share} kind={kind} />}

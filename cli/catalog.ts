@@ -33,7 +33,8 @@ export const CATALOG: Record<string, CatalogEntry[]> = {
   ],
   Compare: [
     { name: "compare", summary: "tell a real change from noise" },
-    { name: "bench", summary: "record two commands in turn, then compare them" },
+    { name: "bench", summary: "record two commands many times, then compare them" },
+    { name: "bisect", summary: "find the commit that made a command slower" },
     { name: "history", summary: "follow one function across runs" },
   ],
   Manage: [

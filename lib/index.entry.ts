@@ -4,7 +4,8 @@ export { span } from "./api/span";
 
 export type { Step } from "./analysis/trace/step-json";
 export type { BenchOptions } from "./experiment/bench";
-export type { Comparison, FunctionHistory, HistoryOptions, Verdict } from "./api/compare";
+export type { BisectOptions, Bisection } from "./experiment/bisect";
+export type { CompareOptions, Comparison, FunctionHistory, HistoryOptions, Verdict } from "./api/compare";
 export type { ExportFormat, ExportOptions, ExportedRun } from "./api/export";
 export type { ImportedRun } from "./api/import";
 export type { ProfileOptions, RecordOptions, Recording } from "./api/library";

@@ -28,7 +28,7 @@ const LONGEST_TEXT = 400;
 const GATE_TITLES = { failed: "Check failed", passed: "Check passed", blind: "Not checked" } as const;
 
 /** A user's text as prose: no mark-up, and nothing that a code host would turn into a link or a mention. */
-function prose(text: string): string {
+export function prose(text: string): string {
   return truncate(printable(text), LONGEST_TEXT)
     .replace(/[\\`*_[\]|~$]/g, "\\$&")
     .replace(/[&<>]/g, (character) => `&#${character.charCodeAt(0)};`)
@@ -36,7 +36,7 @@ function prose(text: string): string {
 }
 
 /** A code span, fenced by more backticks than the text holds. */
-function code(text: string): string {
+export function code(text: string): string {
   const shown = truncate(printable(text), LONGEST_TEXT);
   const fence = "`".repeat(Math.max(0, ...(shown.match(/`+/g) ?? []).map((run) => run.length)) + 1);
   return fence.length > 1 ? `${fence} ${shown} ${fence}` : `\`${shown}\``;

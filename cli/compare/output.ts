@@ -18,13 +18,16 @@ import { comparisonMarkdown } from "./markdown";
 import { comparisonLines } from "./text";
 
 const FORMATS = ["table", "markdown", "json"] as const;
-const TABLE_ROWS = 15;
+export const TABLE_ROWS = 15;
 
-export interface OutputOptions {
+export interface ReportOptions {
   format?: (typeof FORMATS)[number];
   json?: boolean;
   limit?: number;
   output?: string;
+}
+
+export interface OutputOptions extends ReportOptions {
   threshold: number;
   failOnRegression?: boolean;
   failOn?: GaugeName[];
@@ -46,7 +49,7 @@ function parseGauges(text: string): GaugeName[] {
 }
 
 export function withOutputOptions(command: Command): Command {
-  return command
+  command
     .option("--fail-on-regression", "exit with 3 if head is slower by more than the threshold")
     .option(
       "--fail-on <list>",
@@ -58,7 +61,12 @@ export function withOutputOptions(command: Command): Command {
       "the growth that is tolerated",
       optionParser(parsePercent),
       DEFAULT_THRESHOLD,
-    )
+    );
+  return withReportOptions(command);
+}
+
+export function withReportOptions(command: Command): Command {
+  return command
     .addOption(new Option("--format <format>", "how to print the result (default: table)").choices(FORMATS))
     .option("-o, --output <file>", "also write the differential flame graph to this .svg or .html file")
     .option("--json", "the same as --format json")
@@ -66,7 +74,7 @@ export function withOutputOptions(command: Command): Command {
 }
 
 /** Finds mistakes before the work is done, which for `bench` takes minutes. */
-export function checkOutputOptions({ json, format, output }: OutputOptions, io: Io): void {
+export function checkOutputOptions({ json, format, output }: ReportOptions, io: Io): void {
   if (json && format !== undefined && format !== "json")
     throw new SmileyError(`Give either --json or --format ${format}.`, "usage");
   if (output === undefined) return;
@@ -76,20 +84,28 @@ export function checkOutputOptions({ json, format, output }: OutputOptions, io: 
     throw new SmileyError(`Cannot write ${output}: there is no folder ${folder}. Create it first.`);
 }
 
+export function formatOf({ json, format = "table" }: ReportOptions): (typeof FORMATS)[number] {
+  return json ? "json" : format;
+}
+
+/** To be called before printing, because a closed pipe ends the process. */
+export async function writeFlame(opened: OpenComparison, { output }: ReportOptions, io: Io): Promise<void> {
+  if (output === undefined) return;
+  await writeOutput(resolve(io.cwd, output), [
+    differentialFlameFile(opened.leading(), flameFormatOf(output)),
+  ]);
+}
+
 export async function presentComparison(
   opened: OpenComparison,
   options: OutputOptions,
   io: Io,
 ): Promise<void> {
   const { comparison } = opened;
-  const format = options.json ? "json" : (options.format ?? "table");
+  const format = formatOf(options);
   const names = [...(options.failOnRegression ? [comparison.measure.name] : []), ...(options.failOn ?? [])];
   const gates = gatesOf(comparison, names, options.threshold);
-  // First, because a closed pipe ends the process.
-  if (options.output !== undefined)
-    await writeOutput(resolve(io.cwd, options.output), [
-      differentialFlameFile(opened.leading(), flameFormatOf(options.output)),
-    ]);
+  await writeFlame(opened, options, io);
   const { warnings, functions } = comparison;
   if (gates.some(({ outcome }) => outcome === "failed")) io.exitCode = EXIT.regression;
 

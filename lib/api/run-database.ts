@@ -13,7 +13,8 @@ import { SELECTION } from "../query/selection";
 import { type TraceOptions, readTrace } from "../query/trace/read";
 import { Database, type OpenOptions } from "../store/database";
 import { type BenchOptions, bench } from "../experiment/bench";
-import type { Comparison, FunctionHistory, HistoryOptions } from "./compare";
+import { type BisectOptions, type Bisection, bisect } from "../experiment/bisect";
+import type { CompareOptions, Comparison, FunctionHistory, HistoryOptions } from "./compare";
 import { deleteRuns } from "./delete";
 import { type ExportOptions, type ExportedRun, exportRun } from "./export";
 import { type ImportOptions as AllImportOptions, type ImportedRun, importProfile } from "./import";
@@ -41,9 +42,11 @@ export interface RunDatabase extends RunMethods {
   /** As `smiley replay`. Steps are read as they are taken, so a trace need not fit in memory. */
   trace(run?: string, options?: TraceOptions): IterableIterator<Step>;
   /** A label stands for all its runs. */
-  compare(base: string, head: string): Comparison;
-  /** Records two commands in turn, then compares them. */
+  compare(base: string, head: string, options?: CompareOptions): Comparison;
+  /** Records two commands many times, then compares them. */
   bench(options: BenchOptions): Promise<Comparison>;
+  /** Finds the commit that made a command slower. */
+  bisect(options: BisectOptions): Promise<Bisection>;
   /** `fn` is a name (`Parser.parse`) or a place (`lib/parser.js:12`). */
   history(fn: string, options?: HistoryOptions): FunctionHistory;
   import(file: string, options?: ImportOptions): Promise<ImportedRun[]>;
@@ -76,8 +79,10 @@ export async function openDatabase(file?: string, options?: OpenOptions): Promis
       const input = checkInput(replay.input, { ...options, run: reference(run) });
       return readTrace(openRun(database, input), input);
     },
-    compare: (base, head) => ask(LIBRARY_QUERIES.compare, { base: reference(base), head: reference(head) }),
+    compare: (base, head, options) =>
+      ask(LIBRARY_QUERIES.compare, { ...options, base: reference(base), head: reference(head) }),
     bench: (options) => bench(database, options),
+    bisect: (options) => bisect(database, options),
     history: (fn, options) => ask(LIBRARY_QUERIES.history, { ...options, function: fn }),
     import: (source, options) => importProfile(database, source, options),
     export: async (run, output, options) =>

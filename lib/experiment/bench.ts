@@ -1,12 +1,7 @@
-import { randomInt } from "node:crypto";
-import { existsSync, mkdtempSync, realpathSync, rmSync } from "node:fs";
-import { tmpdir } from "node:os";
-import { join } from "node:path";
-import { ADVISED_RUNS } from "../analysis/compare/types";
-import { newRunId } from "../host/identity";
-import { runShell } from "../host/shell";
+import { type Sides, mapSides } from "../analysis/compare/basis";
+import type { Plan } from "../analysis/compare/plans";
+import { ADVISED_RUNS, type MeasuredOverall } from "../analysis/compare/types";
 import { SmileyError } from "../model/errors";
-import type { RunSink } from "../model/sink";
 import type { RunId } from "../model/units";
 import {
   type Comparison,
@@ -14,191 +9,171 @@ import {
   comparisonJson,
   openComparison,
 } from "../query/compare/comparison";
-import type { RecordingOptions } from "../record/options";
 import type { Database } from "../store/database";
-import { shareDependencies } from "./dependencies";
-import { programOf, withLog } from "./shell";
-import { Worktree, outsideGitHooks } from "./worktree";
-import { record } from "../api/record";
+import { type Contender, Lab } from "./lab";
+import { type ExperimentOptions, checkExperiment, withWhatIsJudged } from "./options";
+import { Pairs, randomOrder } from "./pairs";
+import { rehearse } from "./rehearse";
+import { programOf } from "./shell";
+import { DEFAULT_MAX_TIME, Deadline, isPreciseEnough, precisionOf } from "./stopping";
+import { Tally } from "./tally";
 
-export interface BenchOptions extends Omit<
-  RecordingOptions,
-  "script" | "command" | "label" | "stdio" | "forwardSignals"
-> {
-  /** A command line, as a shell takes it. */
-  head: string;
+export interface BenchOptions extends ExperimentOptions {
   /** Default, with `baseRef`: the head's. */
   base?: string;
   /** The git revision in which the base runs. */
   baseRef?: string;
-  /** Prepares that revision's checkout. Without it, the installed dependencies are shared. */
-  setup?: string;
-  /** For each side. Default: 10. */
+  /** For each side. Default: 10. With `precision`, the least. */
   runs?: number;
-  /** Runs of each side that come first and are not stored. Default: 1. */
-  warmup?: number;
-  /** The runs are labelled `NAME-base` and `NAME-head`. Default: a new name. */
-  label?: string;
-  /** Go on when a command fails. */
-  ignoreFailure?: boolean;
+  /** A percentage. Records pairs, at once where that is sound, until the interval is within ± this much. */
+  precision?: number;
   /** Called before each step. */
   onProgress?(progress: BenchProgress): void;
 }
 
 export interface BenchProgress {
   step: "checkout" | "setup" | "warmup" | "run";
-  /** Of the warm-ups or the runs, counting both sides. */
+  /** Of the warm-ups or the runs, counting both sides. With `precision` the total is a guess, which changes. */
   done: number;
   total: number;
-}
-
-interface Side {
-  name: "base" | "head";
-  line: string;
-  program: ReturnType<typeof programOf>;
-  label: string;
-  cwd: string;
-  ids: RunId[];
-}
-
-/** What all the steps of one benchmark share. */
-interface Session {
-  database: Database;
-  options: BenchOptions;
-  env: NodeJS.ProcessEnv;
-  log: string;
+  /** Only with `precision`. */
+  plan?: Plan;
+  soFar?: MeasuredOverall;
 }
 
 /**
- * Records two commands in turn, then compares them. Aborting `signal` cleans up and rejects;
- * the runs recorded until then stay in the database.
+ * Records two commands, then compares them. Aborting `signal` cleans up and rejects; the runs recorded until
+ * then stay in the database, labelled `NAME-base` and `NAME-head`.
  */
 export async function bench(database: Database, options: BenchOptions): Promise<Comparison> {
   return comparisonJson((await benchAndOpen(database, options)).comparison);
 }
 
-export function checkBenchOptions({ base, head, baseRef, setup, runs = 1, warmup = 0 }: BenchOptions): void {
+export function checkBenchOptions(options: BenchOptions): void {
+  const { base, head, baseRef, setup } = options;
   if (base === undefined && baseRef === undefined)
     throw new SmileyError('Say what to compare with: --base "COMMAND" or --base-ref REVISION.', "usage");
   if (setup !== undefined && baseRef === undefined)
     throw new SmileyError("--setup prepares the checkout of --base-ref. Give that too.", "usage");
-  if (!Number.isInteger(runs) || runs < 1 || !Number.isInteger(warmup) || warmup < 0)
-    throw new SmileyError("Runs must be a whole number of 1 or more, and warm-ups of 0 or more.", "usage");
-  for (const line of [base ?? head, head]) programOf(line);
+  checkExperiment(options);
+  programOf(base ?? head);
 }
 
-export async function benchAndOpen(database: Database, options: BenchOptions): Promise<OpenComparison> {
+export async function benchAndOpen(database: Database, given: BenchOptions): Promise<OpenComparison> {
+  const options = withWhatIsJudged(given);
   checkBenchOptions(options);
-  const { cwd = process.cwd(), baseRef, runs = ADVISED_RUNS, warmup = 1 } = options;
-  const { label = `bench-${newRunId().slice(0, 6)}`, head: headLine, base: baseLine = headLine } = options;
-  const scratch = realpathSync(mkdtempSync(join(tmpdir(), "smiley-bench-")));
-  const env = outsideGitHooks(options.env ?? process.env);
-  const session = { database, options, env, log: join(scratch, "output") };
-  let worktree: Worktree | undefined;
+  const lab = new Lab(options);
   try {
-    if (baseRef !== undefined) {
-      worktree = new Worktree(join(scratch, "base"), baseRef, { cwd, env });
-      await prepare(worktree, cwd, session, (step) => options.onProgress?.({ step, done: 0, total: 1 }));
-    }
-    const side = (name: Side["name"], line: string, folder: string): Side => {
-      return { name, line, program: programOf(line), label: `${label}-${name}`, cwd: folder, ids: [] };
-    };
-    const sides = [side("base", baseLine, worktree?.cwd ?? cwd), side("head", headLine, cwd)];
-    for (const [step, rounds] of [["warmup", warmup] as const, ["run", runs] as const]) {
-      // Taking turns spreads the machine's drift over both sides, and chance decides who goes first.
-      for (let round = 0; round < rounds; round++)
-        for (const [turn, each] of (randomInt(2) === 0 ? sides : sides.toReversed()).entries()) {
-          options.onProgress?.({ step, done: 2 * round + turn, total: 2 * rounds });
-          await recordOnce(each, step === "run", session);
-        }
-    }
-    return database.snapshot(() => {
-      const [base, head] = sides.map((each) => ({
-        name: each.label,
-        runs: each.ids.map((id) => database.open(id)),
-      }));
-      return openComparison(base, head);
+    const { head, base = head, baseRef, label = `bench-${lab.id}`, precision, onProgress } = options;
+    const worktree =
+      baseRef === undefined
+        ? null
+        : await lab.checkOut(baseRef, (step) => onProgress?.({ step, done: 0, total: 1 }));
+    const sides = mapSides({ base, head }, (line, side): Contender => {
+      const place = side === "base" && worktree ? { cwd: worktree.cwd, revision: baseRef } : { cwd: lab.cwd };
+      return { title: `The ${side} command`, line, label: `${label}-${side}`, ...place };
     });
+    const record = precision === undefined ? recordInTurns : recordUntilPrecise;
+    const ids = await record(lab, sides, database, options);
+    const opened = database.snapshot(() => {
+      const runs = mapSides(ids, (side, name) => ({
+        name: sides[name].label,
+        runs: side.map((id) => database.open(id)),
+      }));
+      return openComparison(runs.base, runs.head, { measure: options.measure });
+    });
+    for (const { comparison } of new Set([opened, opened.leading()]))
+      comparison.warnings.push(...shortfall(opened.comparison.overall, ids.base.length, options));
+    return opened;
   } finally {
-    worktree?.remove();
-    rmSync(scratch, { recursive: true, force: true, maxRetries: 3 });
+    lab.close();
   }
 }
 
-async function prepare(
-  worktree: Worktree,
-  headFolder: string,
-  { options: { setup, signal }, env, log }: Session,
-  announce: (step: BenchProgress["step"]) => void,
-): Promise<void> {
-  announce("checkout");
-  worktree.create();
-  if (!existsSync(worktree.cwd))
-    throw new SmileyError(
-      `This folder does not exist in ${worktree.revision}. Run the benchmark from one that does.`,
-    );
-  if (setup === undefined) return shareDependencies(worktree);
-
-  announce("setup");
-  const { result: exit, tail } = await withLog(log, (output) =>
-    runShell(setup, {
-      cwd: worktree.cwd,
-      env: { ...env, SMILEY_HEAD: headFolder },
-      stdio: ["ignore", output, output],
-      signal,
-    }),
-  );
-  signal?.throwIfAborted();
-  if (exit.exitCode !== 0)
-    throw new SmileyError(`The setup command failed in ${worktree.revision}: ${setup}${tail}`);
+function shortfall(
+  overall: MeasuredOverall,
+  done: number,
+  { precision, runs = ADVISED_RUNS }: BenchOptions,
+): string[] {
+  if (precision === undefined)
+    return done < runs ? [`--max-time was up after ${done} of ${runs} runs a side.`] : [];
+  const reached = precisionOf(overall);
+  if (reached !== null && reached <= precision) return [];
+  const how = reached === null ? "before there was an interval" : `at ±${reached.toFixed(1)}%`;
+  return [`--max-time was up ${how}, short of the ±${precision}% that was asked for.`];
 }
 
-async function recordOnce(
-  side: Side,
-  keep: boolean,
-  { database, options, env, log }: Session,
+async function warmUp(
+  lab: Lab,
+  sides: Sides<Contender>,
+  rounds: number,
+  { onProgress }: BenchOptions,
 ): Promise<void> {
-  const { signal, ignoreFailure, baseRef, mode = "count" } = options;
-  signal?.throwIfAborted();
-  let sampled = false;
-  const wrapSink = (inner: RunSink): RunSink => ({
-    write(id, records) {
-      sampled ||= records.some(({ kind }) => kind === "slice");
-      return inner.write(id, records);
-    },
-  });
-  const target = keep ? { database, wrapSink } : { sink: { write: () => {} }, wrapSink };
-  const { program, label, cwd } = side;
-  const { result, tail } = await withLog(log, (errors) =>
-    record({
-      ...options,
-      ...program,
-      ...target,
-      mode,
-      label,
-      cwd,
-      env: { ...env, PWD: cwd },
-      stdio: ["ignore", "ignore", errors],
-    }),
-  );
-  const { status, exitCode, signal: endedBy } = result.outcome;
-  const failed = status !== "ok" && !ignoreFailure;
-  if (!signal?.aborted && !failed && sampled) {
-    if (keep) side.ids.push(result.id);
-    return;
-  }
+  for (let round = 0; round < rounds; round++)
+    for (const [turn, side] of randomOrder().entries()) {
+      onProgress?.({ step: "warmup", done: 2 * round + turn, total: 2 * rounds });
+      await lab.recordWell(sides[side]);
+    }
+}
 
-  // The run is kept, but out of the group, whose timings it would spoil.
-  if (keep) database.relabel(result.id, null);
-  signal?.throwIfAborted();
-  if (!failed)
-    throw new SmileyError(
-      `The ${side.name} command started no Node process that could be recorded: ${side.line}${tail}`,
-    );
-  const how = endedBy === null ? `exit code ${exitCode}` : endedBy;
-  const remedy =
-    side.name === "base" && baseRef !== undefined
-      ? `Its checkout of ${baseRef} holds only committed files: build or copy others with --setup.`
-      : "Fix it, or measure it anyway with --ignore-failure.";
-  throw new SmileyError(`The ${side.name} command ended with ${how}: ${side.line}\n${remedy}${tail}`);
+/** Taking turns spreads the machine's drift over both sides. */
+async function recordInTurns(
+  lab: Lab,
+  sides: Sides<Contender>,
+  database: Database,
+  options: BenchOptions,
+): Promise<Sides<RunId[]>> {
+  const { runs = ADVISED_RUNS, warmup = 1, maxTime = Infinity, onProgress } = options;
+  const deadline = new Deadline(maxTime);
+  await warmUp(lab, sides, warmup, options);
+  const ids: Sides<RunId[]> = { base: [], head: [] };
+  for (let round = 0; round < runs && deadline.allowsAnother(); round++)
+    for (const [turn, side] of randomOrder().entries()) {
+      onProgress?.({ step: "run", done: 2 * round + turn, total: 2 * runs });
+      ids[side].push((await lab.recordWell(sides[side], { database })).id);
+    }
+  return ids;
+}
+
+async function recordUntilPrecise(
+  lab: Lab,
+  sides: Sides<Contender>,
+  database: Database,
+  options: BenchOptions,
+): Promise<Sides<RunId[]>> {
+  const {
+    precision = 1,
+    runs,
+    warmup = 1,
+    maxTime = DEFAULT_MAX_TIME,
+    measure = "busy",
+    onProgress,
+  } = options;
+  const deadline = new Deadline(maxTime);
+  onProgress?.({ step: "warmup", done: 0, total: 2 });
+  const pairs = await Pairs.planned(lab, [await rehearse(lab, sides.base), await rehearse(lab, sides.head)]);
+  await warmUp(lab, sides, warmup - 1, options);
+
+  let [tally, plan] = [new Tally(measure), pairs.plan];
+  while (!isPreciseEnough(tally.results, precision, runs) && deadline.allowsAnother()) {
+    const [done, soFar] = [tally.results.length, tally.results.at(-1)];
+    const total = Math.min(pairsNeeded(done, soFar, precision), done + deadline.roundsLeft());
+    onProgress?.({ step: "run", done: 2 * done, total: 2 * Math.max(total, done + 1), plan, soFar });
+    const pair = await pairs.next(sides, database);
+    if ("failed" in pair) throw pair.failure;
+    if (pairs.plan !== plan) {
+      // The sides disturb each other, and may have done so before.
+      for (const id of [...tally.ids.base, ...tally.ids.head]) database.relabel(id, null);
+      [tally, plan] = [new Tally(measure), pairs.plan];
+    }
+    tally.add(mapSides(pair.ids, (id) => database.open(id)));
+  }
+  return tally.ids;
+}
+
+/** An interval narrows with the root of the number of pairs. */
+function pairsNeeded(done: number, soFar: MeasuredOverall | undefined, precision: number): number {
+  return (
+    Math.ceil(done * ((soFar ? (precisionOf(soFar) ?? Infinity) : Infinity) / precision) ** 2) || Infinity
+  );
 }

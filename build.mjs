@@ -1,7 +1,7 @@
 // Bundles every `NAME.entry.ts` into `dist/NAME.js`: for the browser under web/client, else for Node.
 // With --types, also writes the declarations.
 import { execFileSync } from "node:child_process";
-import { chmodSync, readFileSync, readdirSync, rmSync, writeFileSync } from "node:fs";
+import { appendFileSync, chmodSync, readFileSync, readdirSync, rmSync, writeFileSync } from "node:fs";
 import { basename, join } from "node:path";
 import { build } from "esbuild";
 
@@ -65,6 +65,8 @@ await Promise.all([
   build({ ...common, entryPoints: entriesIn("web/client"), format: "iife", target: "es2022", minify: true }),
 ]);
 escapeToAscii(join("dist", "command-line.js"));
+// Coverage reports and test runners' stack traces pass over a script of this name, wherever smiley is installed.
+appendFileSync(join("dist", "agent.js"), "//# sourceURL=smiley:/node_modules/smiley/agent.js\n");
 chmodSync(manifest.bin.smiley, 0o755);
 
 if (process.argv.includes("--types")) {

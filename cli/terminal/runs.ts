@@ -5,6 +5,7 @@ import { formatCommand, formatDuration } from "../../lib/model/format";
 import { type Run, type RunStatus, shortId } from "../../lib/model/run";
 import type { Screen } from "./screen";
 import { printable, truncate, widthOf } from "./text";
+import { withoutVersion } from "../../lib/model/versions";
 
 const LEAST_COMMAND_WIDTH = 12;
 
@@ -58,5 +59,5 @@ export function linkToFile(text: string, run: Run, file: string | null, screen: 
   const onDisk = file !== null && run.host === hostname() && !/^[a-z][\w+.-]+:/i.test(file);
   if (!onDisk || !screen.isTerminal || !screen.colors.isColorSupported) return text;
   const path = isAbsolute(file) ? file : join(run.root ?? "", file);
-  return `\x1b]8;;${pathToFileURL(path).href}\x1b\\${text}\x1b]8;;\x1b\\`;
+  return `\x1b]8;;${pathToFileURL(withoutVersion(path)).href}\x1b\\${text}\x1b]8;;\x1b\\`;
 }

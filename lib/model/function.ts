@@ -77,10 +77,16 @@ export function ownerName(fn: Pick<FunctionInfo, "origin" | "package">): string 
   return SPECIAL_NAMES[fn.origin];
 }
 
+/** The owner of what a bundler or compiler added, and of the sources that a map says to ignore. */
+export const BUILD_TOOLS = "(build tools)";
+
+/** Yarn keeps its own code in the project. */
+const YARN = /(?:^|[\\/])(?:\.pnp\.(?:c?js|loader\.mjs)$|\.yarn[\\/](?:releases|plugins|sdks)[\\/])/;
+
 /** The npm package that a path or URL lies in, if any. */
 export function packageOf(file: string): string | null {
   return (
     /^(?:.*[\\/])?node_modules[\\/]((?:@[^\\/]+[\\/])?[^\\/]+)[\\/]/s.exec(file)?.[1].replace("\\", "/") ??
-    null
+    (YARN.test(file) ? "yarn" : null)
   );
 }

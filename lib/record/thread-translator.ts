@@ -66,6 +66,7 @@ export class ThreadTranslator {
     if (header.kind === "thread") {
       if (this.info === null)
         this.emit({ kind: "thread", thread: (this.info = { ...header.thread, id: this.thread }) });
+      this.symbols.pid = header.thread.pid;
       return;
     }
     if (this.info === null) throw damaged("a thread does not introduce itself");
@@ -84,7 +85,9 @@ export class ThreadTranslator {
       }
       case "source": {
         const text = Buffer.from(body.buffer, body.byteOffset, body.length).toString();
-        if (!this.scripts.wasHooked(header.path)) this.symbols.load(this.scripts.withText(header.path, text));
+        if (header.evaluated) this.symbols.loadEvaluated(header.path, text);
+        else if (this.scripts.hooked(header.path, this.info.pid).length === 0)
+          this.symbols.load(this.scripts.withText(header.path, text));
         return;
       }
       case "loaded":
@@ -156,6 +159,7 @@ export class ThreadTranslator {
 
   private takeSlice(header: SliceHeader, body: Uint8Array): void {
     this.symbols.started ??= header.start;
+    this.symbols.lookAgain();
     const raw = decodeSlice(header, body);
     this.readings?.learn(raw.frames);
     const settled = settleProfile(raw, {

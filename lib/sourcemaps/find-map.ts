@@ -77,6 +77,9 @@ export function sourcePath(source: string, folder: string, root: string): string
   const inProject = /^(?:webpack:\/\/(?:@[^/]+\/)?[^/]*|turbopack:\/\/\/?\[project\])\/(.*)$/s.exec(
     source,
   )?.[1];
+  const onWindows = /^(?:file:\/*|webpack:\/\/[^/]*\/)?([a-z](?::|%3A)[\\/].*)$/is.exec(source)?.[1];
+  if (onWindows !== undefined)
+    return (SCHEME.test(source) ? percentDecoded(onWindows) : onWindows).replaceAll("\\", "/");
   if (inProject !== undefined) return resolve(root, inProject.replace(/\?[^/]*$/, ""));
   if (source.startsWith("file:")) return localPath(source, folder);
   if (SCHEME.test(source)) return source;

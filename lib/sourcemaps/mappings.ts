@@ -20,6 +20,8 @@ export class Mappings {
   readonly generated: Float64Array;
   readonly original: Float64Array;
   readonly source: Int32Array;
+  /** The sources that are not the author's own. */
+  readonly ignored: ReadonlySet<number>;
   private readonly name: Int32Array;
   private readonly names: readonly unknown[];
   private readonly contents: readonly unknown[];
@@ -29,6 +31,7 @@ export class Mappings {
     const lines = decodedMappings(map);
     const length = lines.reduce((sum, line) => sum + line.length, 0);
     this.sources = map.resolvedSources;
+    this.ignored = new Set(map.ignoreList);
     this.names = map.names;
     this.contents = map.sourcesContent ?? [];
     this.generated = new Float64Array(length);

@@ -1,11 +1,16 @@
 import { sourceHash } from "../host/identity";
 import { projectPath } from "../host/project";
-import { type FunctionInfo, packageOf } from "../model/function";
+import { BUILD_TOOLS, type FunctionInfo, packageOf } from "../model/function";
 import type { SourceFile } from "../model/run";
 import type { ReadFile } from "./files";
 import { sourcePath } from "./find-map";
 import { FunctionTable } from "./function-table";
 import type { Mappings } from "./mappings";
+import { findHere } from "./built-elsewhere";
+
+/** What webpack, Turbopack, Rollup and Rolldown call their own code. */
+const RUNTIME =
+  /^webpack:\/\/.*\/webpack\/(?:bootstrap|runtime\/.*|\w+-startup|startup|universalModuleDefinition)$|\[turbopack\]|(?:^|\/)rolldown:|commonjsHelpers\.js$/;
 
 export type Owner = Pick<FunctionInfo, "origin" | "package"> & { file: string };
 
@@ -59,11 +64,14 @@ export class Originals {
     const { root, folder, script, read, accept } = this.options;
     // A package's sources are the package's, wherever its map says that they were built.
     const base = script.origin === "package" ? folder : root;
-    const path = sourcePath(this.mappings.sources[source], folder, base);
-    const named = ownerOf(path, root);
-    const owner =
-      named.origin === "own" && script.origin === "package" ? { ...script, file: named.file } : named;
     const embedded = this.mappings.contentOf(source);
+    const name = this.mappings.sources[source];
+    const given = sourcePath(name, folder, base);
+    const path = script.origin === "own" ? findHere(given, embedded, { folder, root, read }) : given;
+    let owner = ownerOf(path, root);
+    if (owner.origin === "own" && script.origin === "package") owner = { ...script, file: owner.file };
+    else if (owner.origin === "own" && (this.mappings.ignored.has(source) || RUNTIME.test(name)))
+      owner = { file: owner.file, origin: "package", package: BUILD_TOOLS };
     const text = embedded ?? read(path);
     let original: Original = { ...owner, text, table: text === null ? null : FunctionTable.of(text, path) };
     if (embedded === null && !accept(source, original)) original = { ...owner, text: null, table: null };

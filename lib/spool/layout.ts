@@ -60,8 +60,8 @@ export type FrameHeader =
   | ReadingHeader
   /** The program samples its own heap, so there are no more readings. */
   | { kind: "heap-taken"; at: Microseconds }
-  /** The body is the text of a file, read as the program loaded it. */
-  | { kind: "source"; path: string }
+  /** The body is the text of a file, read as the program loaded it, or of a script that was `evaluated` under that name. */
+  | { kind: "source"; path: string; evaluated?: boolean }
   /** A rewritten script is about to run. `KEY.script` in the spool describes it. */
   | { kind: "loaded"; key: string; firstSite: number }
   /** For each script: its key, then pairs of a function's index and its calls since the previous frame. */
@@ -90,6 +90,11 @@ export function scriptFileName(key: string): string {
   return `${key}.script`;
 }
 
+/** By the hash of a path: a line of `PID KEY` each time that a hook saw it and added no probes. */
+export function textsFileName(pathHash: string): string {
+  return `${pathHash}.texts`;
+}
+
 /** An empty file, by the hash of a path: some thread is about to run that script with probes. */
 export function probedMarkName(pathHash: string): string {
   return `${pathHash}.probed`;
@@ -107,7 +112,7 @@ export const TROUBLE_BYTES = 32;
 /** Lines of JSON, each a `RunNote`, from the helper threads. */
 export const NOTES_FILE = "notes";
 
-/** What `KEY.script` holds. A script without probes is found under the hash of its path. */
+/** What `KEY.script` holds. */
 export interface SpooledScript {
   path: string;
   /** As the engine would have run it without probes: after TypeScript's compiler, or the program's own hooks. */

@@ -6,7 +6,7 @@ import { readAt } from "./reader";
 import { RELAY_FILE, type Relayed } from "./relay";
 
 /** What an agent writes. The recorder may have more rights than the process that asks. */
-const AGENT_FILE = /^(?:[\w-]+\.(?:\d+\.spool|script|probed|online)|notes|trouble)$/;
+const AGENT_FILE = /^(?:[\w-]+\.(?:\d+\.spool|script|texts|probed|online)|notes|trouble)$/;
 
 /** Puts what came through the relay where it belongs. Doing so twice is harmless. */
 export class RelayReader {

@@ -7,6 +7,7 @@ import { sourceHash } from "../host/identity";
 import { isInserted, originalColumn } from "../instrument/columns";
 import { type OutlinedFunction, outline } from "../instrument/outline";
 import {
+  BUILD_TOOLS,
   type FunctionInfo,
   type Position,
   functionInfo,
@@ -19,6 +20,8 @@ import { TOP_LEVEL } from "../model/trace-format";
 import { TYPESCRIPT_PATH } from "../model/typescript-path";
 import { mapUrlOf } from "../sourcemaps/find-map";
 import { type ScriptMap, loadScriptMap } from "../sourcemaps/script-map";
+import { splitLines } from "../model/lines";
+import { evaluatedIn } from "../sourcemaps/evaluated";
 
 type Outlined = OutlinedFunction & { counted?: boolean };
 
@@ -33,7 +36,8 @@ interface Found {
 /** What a script needs of its run. */
 export interface ScriptContext {
   settings: AgentSettings;
-  store(file: SourceFile): void;
+  /** Gives the path that it is kept under, which is another for each later text of a file. */
+  store(file: SourceFile): string;
   warn(note: RunNote): void;
 }
 
@@ -42,7 +46,10 @@ export class Script {
   private readonly source: SourceFile;
   private outlined: Outlined[] | undefined;
   private indexAt: Map<string, number> | undefined;
+  private isWebpack: boolean | undefined;
   private inPlace: boolean | undefined;
+  private evaluatedTexts: Map<string, string> | undefined;
+  private lines: string[] | undefined;
   private loadedMap: ScriptMap | null | undefined;
   private readonly described: FunctionInfo[] = [];
 
@@ -71,7 +78,23 @@ export class Script {
   describe(frame: V8Frame): FunctionInfo {
     const { index, column, inserted } = this.find(frame);
     if (inserted) return specialFunction("smiley");
-    return index === undefined ? this.original(this.generatedFrame(frame, column)) : this.functionAt(index);
+    if (index !== undefined) return this.functionAt(index);
+    if (this.isMisplaced(frame, column)) {
+      const message = `${this.source.path} ran as another text than the one that smiley found, so its lines may be wrong.`;
+      this.context.warn({ code: "unmapped", message });
+    }
+    return this.original(this.generatedFrame(frame, column));
+  }
+
+  /** Whether this text has a function where the frame says. */
+  has(frame: V8Frame): boolean {
+    const { index, inserted = false } = this.find(frame);
+    return inserted || index !== undefined;
+  }
+
+  /** The text that this one gives to `eval` under that name. */
+  evaluated(name: string): string | undefined {
+    return (this.evaluatedTexts ??= evaluatedIn(this.source.text)).get(name);
   }
 
   /** The line of the original source that a sampled line of the frame stands for. */
@@ -107,9 +130,10 @@ export class Script {
     // The top level of a bundle has lines in many files, and a site's file is that of its function.
     const indexOf = new Map(functions.map((fn, index) => [functionKey(fn), index]));
     const moved = sites.map((site) => {
-      const { fn, site: original } = map.originalSite(this.generated(this.functions[site.fn]), site);
+      const { fn: holder, site: original } = map.originalSite(this.generated(this.functions[site.fn]), site);
       if (original === site) return site;
-      if (!indexOf.has(functionKey(fn))) indexOf.set(functionKey(fn), functions.push(this.stored(fn)) - 1);
+      const fn = this.stored(holder);
+      if (!indexOf.has(functionKey(fn))) indexOf.set(functionKey(fn), functions.push(fn) - 1);
       return { ...original, fn: indexOf.get(functionKey(fn))! };
     });
     return { firstSite, functions, sites: moved };
@@ -159,8 +183,12 @@ export class Script {
 
   private original(generated: FunctionInfo): FunctionInfo {
     const { map } = this;
-    const fn = map?.originalFunction(generated) ?? generated;
-    if (map === null || fn !== generated || !this.isCompiledInPlace(map)) return this.stored(fn);
+    const mapped = map?.originalFunction(generated) ?? generated;
+    if (mapped !== generated) return this.stored(mapped);
+    const fn: FunctionInfo = this.isRuntime(generated)
+      ? { ...generated, origin: "package", package: BUILD_TOOLS }
+      : generated;
+    if (map === null || !this.isCompiledInPlace(map)) return this.stored(fn);
     // A compiler's helper has no place in the file that the user sees under this name.
     const { line, column } = fn;
     const place = fn.name === TOP_LEVEL ? { line, column } : { line: null, column: null };
@@ -170,6 +198,27 @@ export class Script {
       endLine: null,
       generated: { file: this.source.path, line, column },
     });
+  }
+
+  /** Whether a function that no source stands behind is a bundler's or compiler's own. webpack marks those lines. */
+  private isRuntime({ name, line, origin }: FunctionInfo): boolean {
+    if (origin !== "own" || line === null || name === TOP_LEVEL) return false;
+    if (this.map !== null) return true;
+    return (
+      (this.isWebpack ??= this.source.text.includes("__webpack_require__")) &&
+      this.lineText(line).startsWith("/******/")
+    );
+  }
+
+  /** V8 also has frames for a class's default constructor and its initialisers. */
+  private isMisplaced({ name, line }: V8Frame, column: number | null): boolean {
+    if (this.source.origin !== "own" || this.functions.length === 0 || line === null || column === null)
+      return false;
+    return /^[a-z][\w$]*$/.test(name) && !this.lineText(line).startsWith("class", column - 1);
+  }
+
+  private lineText(line: number): string {
+    return (this.lines ??= splitLines(this.source.text))[line - 1] ?? "";
   }
 
   /** Whether the text was made in memory from the file at its own path. */
@@ -183,8 +232,8 @@ export class Script {
 
   private stored(fn: FunctionInfo): FunctionInfo {
     const source = fn.generated === null ? this.source : this.map?.source(fn.file!);
-    if (source) this.context.store(source);
-    return fn;
+    const file = source ? this.context.store(source) : fn.file;
+    return file === fn.file ? fn : { ...fn, file };
   }
 
   private outline(): OutlinedFunction[] {

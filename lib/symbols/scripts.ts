@@ -1,7 +1,7 @@
 import { existsSync, readFileSync, statSync } from "node:fs";
 import { isAbsolute, join } from "node:path";
 import type { AgentSettings } from "../spool/settings";
-import { type SpooledScript, probedMarkName, scriptFileName } from "../spool/layout";
+import { type SpooledScript, probedMarkName, scriptFileName, textsFileName } from "../spool/layout";
 import { pathHash, sourceHash } from "../host/identity";
 import { projectPath } from "../host/project";
 import type { RunNote, SourceFile } from "../model/run";
@@ -9,6 +9,7 @@ import type { RunRecord } from "../model/sink";
 import { type Microseconds, toMilliseconds } from "../model/units";
 import { Script, type ScriptContext } from "./script";
 import { damaged, decodeScript } from "../spool/frames";
+import { versionedPath } from "../model/versions";
 
 /** Larger files are sampled under V8's own names, and not stored. */
 const LARGEST_SOURCE = 64 * 1024 * 1024;
@@ -16,8 +17,10 @@ const LARGEST_SOURCE = 64 * 1024 * 1024;
 /** The scripts of one run, which its threads share. */
 export class Scripts implements ScriptContext {
   private readonly byKey = new Map<string, Script>();
-  private readonly byPath = new Map<string, Script | null>();
-  private readonly stored = new Set<string>();
+  /** The path that each text is kept under. */
+  private readonly stored = new Map<string, string>();
+  /** The hashes of each file's texts, in the order that they were met. */
+  private readonly versions = new Map<string, string[]>();
 
   constructor(
     private readonly spool: string,
@@ -40,25 +43,34 @@ export class Scripts implements ScriptContext {
     return this.remember(`${sourceHash(text)} ${path}`, () => ({ path, text, indent: 0, probes: null }));
   }
 
-  /**
-   * For a script that no thread announced: what a hook saw of it, else the file as it is now, which
-   * is in doubt if it was written after `threadStart`.
-   */
-  at(path: string, threadStart: Microseconds): Script | null {
-    if (!this.byPath.has(path)) {
-      const script = isAbsolute(path)
-        ? (this.spooled(pathHash(path)) ?? this.onDisk(path, threadStart))
-        : null;
-      this.byPath.set(path, script && new Script(script, this));
-    }
-    return this.byPath.get(path)!;
+  /** The texts without probes that hooks saw under this path, oldest first: that process's, if it had any. */
+  hooked(path: string, pid: number | null): Script[] {
+    const file = join(this.spool, textsFileName(pathHash(path)));
+    if (!existsSync(file)) return [];
+    const entries = [...readFileSync(file, "latin1").matchAll(/^(\d+) (\w{1,64})\n/gm)];
+    const own = entries.filter((entry) => Number(entry[1]) === pid);
+    const keys = [...new Set((own.length > 0 ? own : entries).map((entry) => entry[2]).reverse())].reverse();
+    return keys.flatMap((key) => {
+      const script = this.byKey.has(key) ? null : this.spooled(key);
+      if (script !== null) this.byKey.set(key, new Script(script, this));
+      return this.byKey.get(key) ?? [];
+    });
   }
 
-  /** Whether a hook saw another text under this path, as when a test runner transformed the file. */
-  wasHooked(path: string): boolean {
-    return (
-      statSync(join(this.spool, scriptFileName(pathHash(path))), { throwIfNoEntry: false }) !== undefined
-    );
+  /** The file as it is now, which is in doubt if it was written after `threadStart`. */
+  onDisk(path: string, threadStart: Microseconds): Script | null {
+    try {
+      const found = isAbsolute(path) ? statSync(path) : null;
+      if (!found?.isFile() || found.size > LARGEST_SOURCE) return null;
+      if (found.mtimeMs > this.startedAt + toMilliseconds(threadStart)) {
+        const message = `${projectPath(this.settings.root, path)} was written during the run, so its stored text may not be what ran.`;
+        this.warn({ code: "source-changed", message });
+      }
+      const key = `${found.mtimeMs} ${found.size} ${path}`;
+      return this.remember(key, () => ({ path, text: readFileSync(path, "utf8"), indent: 0, probes: null }));
+    } catch {
+      return null;
+    }
   }
 
   wasProbed(path: string): boolean {
@@ -70,14 +82,29 @@ export class Scripts implements ScriptContext {
     return [...this.byKey.values()].filter((script) => script.hasProbes).map(({ path }) => path);
   }
 
-  store(file: SourceFile): void {
-    if (this.stored.has(file.path)) return;
-    this.stored.add(file.path);
-    this.emit({ kind: "source", file });
+  store(file: SourceFile): string {
+    const key = `${file.hash} ${file.path}`;
+    if (!this.stored.has(key)) this.stored.set(key, this.storeVersion(file));
+    return this.stored.get(key)!;
   }
 
   warn(note: RunNote): void {
     this.emit({ kind: "note", note });
+  }
+
+  private storeVersion(file: SourceFile): string {
+    const versions = this.versions.get(file.path) ?? [];
+    this.versions.set(file.path, versions);
+    // Loaders differ in whether they keep a byte-order mark.
+    const hash = file.text.startsWith("\ufeff") ? sourceHash(file.text.slice(1)) : file.hash;
+    if (versions.includes(hash)) return versionedPath(file.path, versions.indexOf(hash) + 1);
+    const path = versionedPath(file.path, versions.push(hash));
+    this.emit({ kind: "source", file: { ...file, path } });
+    if (versions.length === 2) {
+      const message = `${file.path} was loaded with more than one text. The second is shown as "${path}", and so on.`;
+      this.warn({ code: "reloaded", message });
+    }
+    return path;
   }
 
   private remember(key: string, read: () => SpooledScript): Script {
@@ -88,20 +115,6 @@ export class Scripts implements ScriptContext {
   private spooled(key: string): SpooledScript | null {
     try {
       return decodeScript(readFileSync(join(this.spool, scriptFileName(key)), "utf8"));
-    } catch {
-      return null;
-    }
-  }
-
-  private onDisk(path: string, threadStart: Microseconds): SpooledScript | null {
-    try {
-      const found = statSync(path);
-      if (!found.isFile() || found.size > LARGEST_SOURCE) return null;
-      if (found.mtimeMs > this.startedAt + toMilliseconds(threadStart)) {
-        const message = `${projectPath(this.settings.root, path)} was written during the run, so its stored text may not be what ran.`;
-        this.warn({ code: "source-changed", message });
-      }
-      return { path, text: readFileSync(path, "utf8"), indent: 0, probes: null };
     } catch {
       return null;
     }

@@ -3,7 +3,8 @@ import { replace, setPrototypeOf } from "../../host/originals";
 import { causesText, isError } from "./causes";
 import { withCleanQuote } from "./quote";
 
-const AGENT_FRAMES = new RegExp(`\\n +at .*${__filename.replace(/[^\w/]/g, "\\$&")}:\\d+:\\d+\\)?`, "g");
+/** By the `sourceURL` that the build gives this file. */
+const AGENT_FRAMES = /\n +at .*smiley:\/node_modules\/smiley\/agent\.js:\d+:\d+\)?/g;
 
 export function withoutAgent(stack: string): string {
   return replace(AGENT_FRAMES, stack, "");

@@ -25,7 +25,7 @@ export function hookLoaders(
 ): () => void {
   const preparer = new Preparer(data);
   const modules = new ModuleHooks(preparer, data);
-  hookVm(preparer, install ?? (() => {}));
+  hookVm(preparer, spool, install ?? (() => {}));
   if (install === null && !data.settings.typescript) {
     watchForTransformers(preparer, spool);
     return () => preparer.loadTools();

@@ -2,18 +2,24 @@ import Module from "node:module";
 import { apply, endsWith, includes, readFileSync, table, wrapMethod } from "../../host/originals";
 import type { SpoolWriter } from "../../spool/writer";
 
+const { statSync } = require("node:fs") as typeof import("node:fs");
+const { _cache: cache } = Module as unknown as { _cache: Record<string, unknown> };
+
 /**
  * Spools the program's own CommonJS files and its entry as they are found, since they may be edited before the
  * recorder hears of them. Finding is over before a file runs, so this adds no frame to any stack. It stops once
  * `isHooked`, since a compile hook then knows better.
  */
 export function keepSources(spool: SpoolWriter, isHooked: () => boolean): void {
-  const seen = table<true>();
+  /** When each was last written, since a file that has left the cache may come back edited. */
+  const written = table<number>();
   const keep = (path: string): void => {
-    seen[path] = true;
     if (includes(path, "node_modules")) return;
     if (!endsWith(path, ".js") && !endsWith(path, ".cjs") && !endsWith(path, ".mjs")) return;
     try {
+      const { mtimeMs } = statSync(path);
+      if (written[path] === mtimeMs) return;
+      written[path] = mtimeMs;
       spool.write({ kind: "source", path }, readFileSync(path));
     } catch {
       // Node reports a file that cannot be read.
@@ -25,7 +31,7 @@ export function keepSources(spool: SpoolWriter, isHooked: () => boolean): void {
     (original) =>
       function passThrough(...args) {
         const found = apply(original, this, args);
-        if (typeof found === "string" && !isHooked() && seen[found] === undefined) keep(found);
+        if (typeof found === "string" && !isHooked() && cache[found] === undefined) keep(found);
         return found;
       },
   );

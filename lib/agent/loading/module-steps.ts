@@ -2,6 +2,7 @@
 import { fileURLToPath, pathToFileURL } from "node:url";
 import { endsWith, readFileSync, startsWith, table } from "../../host/originals";
 import { type Preparer, isTypeScript } from "./preparer";
+import { isWrapperUrl } from "../../model/wrapper-url";
 
 export interface Loaded {
   format?: string | null;
@@ -69,7 +70,7 @@ export class ModuleSteps {
   /** `isSupplied` says that, if this is CommonJS with a source, it will not pass `_compile`. */
   loaded(url: string, loaded: Loaded, isSupplied: boolean): Loaded {
     const path = pathOf(url);
-    if (path === null) return loaded;
+    if (path === null || isWrapperUrl(url)) return loaded;
     const { format } = loaded;
     const compiles = this.compiles(path);
     const counts = this.preparer.settings.mode !== "sample";

@@ -116,7 +116,7 @@ export class Preparer {
     if (this.cache === null || file.compileAs !== undefined || file.isImported) return null;
     const key = this.cache.keyOf(file);
     const made = this.cache.read(key);
-    if (!made?.probed || !this.cache.publish(key, key)) return null;
+    if (!made?.probed || !this.cache.publish(key)) return null;
     this.cache.markProbed(file.path);
     return made;
   }

@@ -1,11 +1,9 @@
 import { createHash } from "node:crypto";
 import { threadId } from "node:worker_threads";
 import {
-  closeSync,
   copyFileSync,
   existsSync,
   linkSync,
-  openSync,
   parse,
   readFileSync,
   renameSync,
@@ -16,6 +14,7 @@ import { canonicalPath } from "../../host/paths";
 import type { AgentSettings } from "../../spool/settings";
 import { probedMarkName, scriptFileName } from "../../spool/layout";
 import type { HelperReply, PrepareRequest } from "./preparer";
+import { appendToSpool } from "../../spool/relay";
 
 const KEY_LENGTH = 24;
 const newHash = createHash;
@@ -77,16 +76,12 @@ export class ScriptCache {
   markProbed(path: string): void {
     const hash = newHash("sha256");
     update(hash, canonicalPath(path));
-    try {
-      closeSync(openSync(`${this.spool}/${probedMarkName(digest(hash, "hex"))}`, "a", 0o600));
-    } catch {
-      // The thread's next write to the spool fails too, and is reported.
-    }
+    appendToSpool(this.spool, probedMarkName(digest(hash, "hex")), "");
   }
 
-  /** Puts the entry's description in the spool, where the recorder looks for it under `name`. */
-  publish(key: string, name: string): boolean {
-    const file = `${this.spool}/${scriptFileName(name)}`;
+  /** Puts the entry's description in the spool. */
+  publish(key: string): boolean {
+    const file = `${this.spool}/${scriptFileName(key)}`;
     if (existsSync(file)) return true;
     try {
       linkSync(this.scriptFile(key), file);

@@ -2,8 +2,19 @@
 import { isAbsolute } from "node:path";
 import { fileURLToPath } from "node:url";
 import vm from "node:vm";
-import { apply, construct, existsSync, startsWith, wrapMethod } from "../../host/originals";
+import {
+  apply,
+  construct,
+  encodeText,
+  existsSync,
+  includes,
+  startsWith,
+  table,
+  wrapMethod,
+} from "../../host/originals";
 import type { PrepareRequest, Preparer } from "./preparer";
+import type { SpoolWriter } from "../../spool/writer";
+import { noteHooked } from "../sampling/evaluated-scripts";
 
 interface VmOptions {
   filename?: unknown;
@@ -21,10 +32,16 @@ const { Script, isContext } = vm;
 const { runInContext } = Script.prototype;
 
 /** `install` gives a realm the probe runtime. */
-export function hookVm(preparer: Preparer, install: (realm: typeof globalThis) => void): void {
+export function hookVm(
+  preparer: Preparer,
+  spool: SpoolWriter,
+  install: (realm: typeof globalThis) => void,
+): void {
   const rewritten = new WeakSet<object>();
   const add = rewritten.add.bind(rewritten);
   const has = rewritten.has.bind(rewritten);
+  /** The last text with a source map under each name that is no file. */
+  const spooled = table<string>();
   const findRealm = new Script("this");
   const equip = (context: unknown): void => {
     if (typeof context === "object" && context !== null && isContext(context))
@@ -34,9 +51,14 @@ export function hookVm(preparer: Preparer, install: (realm: typeof globalThis) =
   /** Replaces `args[0]`, if the options name a file that the code is from. */
   const prepare = (args: unknown[], given: unknown, format: PrepareRequest["format"]): boolean => {
     const options: VmOptions = typeof given === "string" ? { filename: given } : (given ?? {});
-    const path = pathOf(options.filename ?? options.identifier);
-    if (typeof args[0] !== "string" || path === null || options.lineOffset || options.cachedData)
-      return false;
+    const name = options.filename ?? options.identifier;
+    if (typeof args[0] !== "string" || typeof name !== "string") return false;
+    noteHooked(name);
+    if (options.lineOffset) return false;
+    const path = pathOf(name);
+    if (path === null && includes(args[0], "sourceMappingURL=") && spooled[name] !== args[0])
+      spool.write({ kind: "source", path: name, evaluated: true }, encodeText((spooled[name] = args[0])));
+    if (path === null || options.cachedData) return false;
     const { code } = preparer.prepare({ path, text: args[0], format, columnOffset: options.columnOffset });
     if (code === undefined) return false;
     args[0] = code;

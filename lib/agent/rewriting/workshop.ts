@@ -1,6 +1,6 @@
 import { readFileSync } from "node:fs";
 import { join } from "node:path";
-import { sourceHash } from "../../host/identity";
+import { pathHash } from "../../host/identity";
 import { projectPath } from "../../host/project";
 import { INSERTION_START } from "../../instrument/protocol";
 import { messageOf } from "../../model/errors";
@@ -8,13 +8,13 @@ import { writeWhole } from "../../host/write-whole";
 import type { Format, HelperReply, HelperRequest, PrepareRequest } from "../loading/preparer";
 import { type Made, ScriptCache } from "../loading/script-cache";
 import type { AgentSettings } from "../../spool/settings";
-import { type SpooledScript, scriptFileName } from "../../spool/layout";
+import { type SpooledScript, scriptFileName, textsFileName } from "../../spool/layout";
 import { reportTrouble } from "../../spool/writer";
 import type { GeneratedCode } from "./generated-code";
 import { includeFilter } from "./rules";
 import { unwrap } from "./wrappers";
 import { TOO_LARGE, isTooLarge } from "../../instrument/size-limit";
-import { leaveNote, needsRelay, relay } from "../../spool/relay";
+import { appendToSpool, leaveNote, needsRelay, relay } from "../../spool/relay";
 
 const MAP_MARKER = "sourceMappingURL=";
 
@@ -96,8 +96,9 @@ export class Workshop {
     }
     if (made.problem !== undefined) this.noteUncounted(path, made.problem);
     // Probes whose tables are lost, as on a full disk, would only cost time.
-    const isDescribed = this.describe(key, made.probed ? key : sourceHash(path), description);
+    const isDescribed = this.describe(key, description);
     if (made.probed) this.cache.markProbed(path);
+    else appendToSpool(this.spool, textsFileName(pathHash(path)), `${process.pid} ${key}\n`);
     return isDescribed || typescript ? made : {};
   }
 
@@ -132,17 +133,17 @@ export class Workshop {
     return { probed: true, code: code + (generated?.commentAfter(columns) ?? "") };
   }
 
-  private describe(key: string, name: string, description: string | null): boolean {
-    if (this.cache.publish(key, name)) return true;
+  private describe(key: string, description: string | null): boolean {
+    if (this.cache.publish(key)) return true;
     try {
       writeWhole(
-        join(this.spool, scriptFileName(name)),
+        join(this.spool, scriptFileName(key)),
         description ?? readFileSync(this.cache.scriptFile(key)),
       );
       return true;
     } catch (error) {
       if (description !== null && needsRelay(error)) {
-        relay(scriptFileName(name), 0, Buffer.from(description));
+        relay(scriptFileName(key), 0, Buffer.from(description));
         return true;
       }
       reportTrouble(this.spool, error);

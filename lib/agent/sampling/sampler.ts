@@ -8,6 +8,7 @@ import { addonEngine } from "./addon-engine";
 import type { SamplingEngine } from "./engine";
 import { inspectorEngine } from "./inspector-engine";
 import { SliceBuilder } from "./slice-builder";
+import { EvaluatedScripts } from "./evaluated-scripts";
 
 /** Requests pile up while a thread is blocked, and then arrive together. */
 const SHORTEST_CUT: Microseconds = 2000;
@@ -15,6 +16,7 @@ const SHORTEST_CUT: Microseconds = 2000;
 /** Samples one thread without a break, and hands the samples to the spool in slices. */
 export class Sampler implements Collector {
   private engine: SamplingEngine;
+  private readonly evaluated: EvaluatedScripts;
   private seq = 0;
   private saidLate = false;
   /** When the open slice started. */
@@ -30,6 +32,7 @@ export class Sampler implements Collector {
     addonAllowed: boolean,
   ) {
     this.engine = chooseEngine(settings, addonAllowed);
+    this.evaluated = new EvaluatedScripts(spool, settings.mode !== "sample" || settings.typescript);
   }
 
   get engineName(): string {
@@ -106,6 +109,7 @@ export class Sampler implements Collector {
     if (this.isStandingBy) return;
     const { header, body } = builder.finish(seq, start, end, this.settings.zero);
     if (cpu > 0) header.cpu = cpu;
+    this.evaluated.spoolFor(header.frames);
     this.spool.write(header, body);
   }
 }

@@ -5,6 +5,7 @@ import { OP } from "../../model/trace-format";
 import type { SiteIndex } from "./sites";
 import { type Frame, type TraceStep, endsCall } from "./step";
 import { holdsOp, summaryOf } from "./summary";
+import { withoutVersion } from "../../model/versions";
 
 /** A step must pass all that are given. */
 export interface StepFilter {
@@ -41,7 +42,8 @@ export function isNamed(fn: FunctionInfo, name: string): boolean {
 }
 
 export function isInFile(fn: FunctionInfo, file: string): boolean {
-  return fn.file === file || (fn.file?.endsWith(`/${file}`) ?? false);
+  const paths = fn.file === null ? [] : [fn.file, withoutVersion(fn.file)];
+  return paths.some((path) => path === file || path.endsWith(`/${file}`));
 }
 
 /** Finds this function and no namesake. */

@@ -34,6 +34,11 @@ export function withRecordingOptions(command: Command): Command {
     .option("--exclude <glob>", "not files that match; may be repeated", collect)
     .option("--include-package <name>", "this dependency too; may be repeated", collect)
     .option("--include-dependencies", "all dependencies too")
+    .option(
+      "--include-builtin <name>",
+      "calls into this module of Node's, such as fs; may be repeated",
+      collect,
+    )
     .optionsGroup("Options:");
 }
 
@@ -77,7 +82,7 @@ export function withTracingOptions(command: Command): Command {
 
 /** What the user chose with `--mode` and the options above. */
 export function recordingOptionsOf(command: Command): RecordingOptions {
-  const flags = command.opts<RecordingOptions & { includePackage?: string[] }>();
+  const flags = command.opts<RecordingOptions & { includePackage?: string[]; includeBuiltin?: string[] }>();
   return {
     mode: flags.mode,
     interval: flags.interval,
@@ -90,6 +95,7 @@ export function recordingOptionsOf(command: Command): RecordingOptions {
     exclude: flags.exclude,
     includePackages: flags.includePackage,
     includeDependencies: flags.includeDependencies,
+    includeBuiltins: flags.includeBuiltin,
     traceBudget: flags.traceBudget,
     traceLimit: flags.traceLimit,
     valueDepth: flags.valueDepth,

@@ -3,6 +3,7 @@ import { formatCount, formatShare, plural } from "../model/format";
 import type { RunNote, RunStatus } from "../model/run";
 import type { SampleSums, StoredRun } from "../model/stored-run";
 import { byteWarnings } from "./memory/warnings";
+import { commandIn, probeNotes } from "./probe-cost";
 import { type Selection, selectedThreads } from "./selection";
 import { summedWaits } from "./summed-waits";
 
@@ -77,8 +78,9 @@ export function warningsOf(stored: StoredRun, sums: SampleSums, selection: Selec
     );
   if (isTime && overhead > LARGE_OVERHEAD && sums.smiley > START_UP_US && events >= COSTLY_EVENTS) {
     const problem = `The tracer's own work, the row (smiley), is ${formatShare(overhead)} of the time.`;
-    add("tracer-overhead", `${problem} For truer times, record with --mode count.`);
+    add("tracer-overhead", `${problem} For truer times: ${commandIn("count", stored.run)}`);
   }
+  warnings.push(...probeNotes(stored, sums, selection));
   if ((inRange || stored.route !== undefined) && isCounted)
     add("whole-run-calls", `Calls are for the whole run, not for this ${inRange ? "time range" : "route"}.`);
   return [...warnings, ...stored.notes()];

@@ -5,7 +5,7 @@ import { join } from "node:path";
 import { parseArgs } from "node:util";
 import "./measure.mjs";
 
-const USUAL = ["overhead", "commands", "trace", "import", "web", "server", "verdicts", "scale"];
+const USUAL = ["overhead", "commands", "trace", "import", "web", "server", "verdicts", "scale", "crowds"];
 const ON_REQUEST = ["kills", "soak"];
 
 const { values, positionals } = parseArgs({

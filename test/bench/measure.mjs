@@ -10,6 +10,25 @@ delete process.env.NODE_EXTRA_CA_CERTS;
 export const REPOSITORY = join(import.meta.dirname, "..", "..");
 export const SMILEY = join(REPOSITORY, "dist", "smiley.js");
 
+/** The Node that runs the measured programs. smiley itself stays on the one that its SQLite was built for. */
+export const PROGRAM_NODE = process.env.SMILEY_BENCH_NODE ?? process.execPath;
+
+/** Runs a command to its end. Gives its stdout, its wall time and the CPU time of all its processes, in ms. */
+export function runTree(command, options = {}) {
+  const script = '"$@"; status=$?; times >&3; exit $status';
+  const settings = { encoding: "utf8", maxBuffer: 2 ** 30, stdio: ["ignore", "pipe", "pipe", "pipe"] };
+  const start = performance.now();
+  const { status, stdout, stderr, output } = spawnSync("sh", ["-c", script, "sh", ...command], {
+    ...settings,
+    ...options,
+  });
+  const wallMs = performance.now() - start;
+  if (status !== 0) throw new Error(`${command.join(" ")} ended with ${status}:\n${stderr}`);
+  const times = [...output[3].matchAll(/(\d+)m([\d.]+)s/g)];
+  const cpuMs = times.reduce((sum, [, minutes, seconds]) => sum + minutes * 60_000 + seconds * 1000, 0);
+  return { wallMs, cpuMs, stdout };
+}
+
 /** Runs `node ARGS` to its end. Gives its stdout and wall time in ms; throws if it fails. */
 export function runNode(args, options = {}) {
   const start = performance.now();

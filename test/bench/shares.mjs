@@ -1,7 +1,8 @@
 // Self-time shares by function, keyed by place since smiley qualifies names. The peer's are read without smiley.
 
+/** `(smiley)` is plain to see, so what is measured is how the program's own rows are bent. */
 function sharesOf(entries) {
-  const busy = entries.filter(([key]) => key !== "(idle)");
+  const busy = entries.filter(([key]) => key !== "(idle)" && key !== "(smiley)");
   const total = busy.reduce((sum, [, time]) => sum + time, 0);
   const shares = new Map();
   for (const [key, time] of busy) shares.set(key, (shares.get(key) ?? 0) + time / total);
@@ -18,7 +19,6 @@ export function sharesOfCpuProfile({ nodes, samples, timeDeltas }, root) {
   return sharesOf(samples.map((id, index) => [keys.get(id), timeDeltas[index + 1] ?? 0]));
 }
 
-/** `(smiley)` stays in, as it does in the shares that a user reads. */
 export function sharesOfStats({ functions }) {
   return sharesOf(
     functions.map(({ name, file, line, selfMs }) => [file ? `${file}:${line ?? 1}` : name, selfMs]),

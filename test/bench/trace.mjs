@@ -2,7 +2,17 @@
 import { statSync, writeFileSync } from "node:fs";
 import { createRequire } from "node:module";
 import { join } from "node:path";
-import { REPOSITORY, SMILEY, interleave, ratioRow, row, runNode, runNodeMetered } from "./measure.mjs";
+import {
+  PROGRAM_NODE,
+  REPOSITORY,
+  SMILEY,
+  interleave,
+  ratioRow,
+  row,
+  runNode,
+  runNodeMetered,
+  runTree,
+} from "./measure.mjs";
 
 const require = createRequire(import.meta.url);
 
@@ -17,6 +27,8 @@ const CALLS_A_ROUND = 21_891;
 /** A call, its statement and its return. */
 const EVENTS_A_ROUND = CALLS_A_ROUND * 3;
 
+const LONGEST = 30_000_000;
+
 /** With its default output, arguments and results, sent to a file. */
 const UNDER_NJSTRACE = `require(${JSON.stringify(require.resolve("njstrace"))}).inject({ formatter: { stdout: "njstrace.txt" } });
 require("./fib.js");
@@ -27,7 +39,19 @@ const megabytes = (bytes) => bytes / 1e6;
 
 function recordFib(folder, database, events) {
   const rounds = Math.ceil(events / EVENTS_A_ROUND);
-  const args = [SMILEY, "run", "--mode", "full", "--quiet", "--database", database, "fib.js", `${rounds}`];
+  const args = [
+    SMILEY,
+    "run",
+    "--mode",
+    "full",
+    "--quiet",
+    "--database",
+    database,
+    "--",
+    PROGRAM_NODE,
+    "fib.js",
+    `${rounds}`,
+  ];
   const { wallMs, stdout, peakBytes } = runNodeMetered(args, { cwd: folder });
   const [{ traceEvents }] = readThreads(folder, database);
   if (traceEvents < rounds * EVENTS_A_ROUND) throw new Error(`Only ${traceEvents} events were stored.`);
@@ -47,31 +71,31 @@ function readThreads(folder, database) {
 
 /** It holds its whole output in memory, so it gets fewer calls. */
 function njstraceCallsASecond(folder, rounds) {
-  const { wallMs } = runNode(["under-njstrace.js", `${rounds}`], { cwd: folder });
+  const { wallMs } = runTree([PROGRAM_NODE, "under-njstrace.js", `${rounds}`], { cwd: folder });
   if (statSync(join(folder, "njstrace.txt")).size < rounds * CALLS_A_ROUND)
     throw new Error("njstrace traced nothing.");
   return (rounds * CALLS_A_ROUND * 1000) / wallMs;
 }
 
-async function recordingRows(folder, events, rounds, quick) {
+async function recordingRows(folder, events, rounds) {
   const { short, long, longest, njstrace } = await interleave(rounds, {
     short: (round) => recordFib(folder, `short-${round}.db`, events / 10),
     long: (round) => recordFib(folder, `long-${round}.db`, events),
     // These two take about ten seconds each.
-    longest: (round) => recordFib(folder, `longest-${round}.db`, events * 3),
-    njstrace: () => njstraceCallsASecond(folder, quick ? 2 : 25),
+    longest: (round) => recordFib(folder, `longest-${round}.db`, LONGEST),
+    njstrace: () => njstraceCallsASecond(folder, 25),
   });
   const of = (results, name) => results.map((result) => result[name]);
   const memory = (owner, name) => [
     row(`Peak memory of ${owner}, ${count(events / 10)} events`, of(short, name).map(megabytes), "MB"),
     row(`Peak memory of ${owner}, ${count(events)} events`, of(long, name).map(megabytes), "MB"),
-    row(`Peak memory of ${owner}, ${count(events * 3)} events`, of(longest, name).map(megabytes), "MB"),
+    row(`Peak memory of ${owner}, ${count(LONGEST)} events`, of(longest, name).map(megabytes), "MB"),
   ];
   return [
     row("`full` mode on fib, whole command", of(longest, "callsASecond"), "calls/s"),
     row("njstrace on fib, whole command", njstrace, "calls/s"),
     ratioRow("`full` mode against njstrace, calls a second", of(longest, "callsASecond"), njstrace, {
-      atLeast: 20,
+      atLeast: 25,
     }),
     row("Size of the database, for each event", of(long, "bytesAnEvent"), "bytes", { atMost: 12 }),
     ...memory("the program with its agent", "programBytes"),
@@ -117,7 +141,7 @@ export async function measure({ quick, folder, log }) {
   writeFileSync(join(folder, "fib.js"), FIB);
   writeFileSync(join(folder, "under-njstrace.js"), UNDER_NJSTRACE);
   log(`Recording ${count(events)} events`);
-  const recording = await recordingRows(folder, events, quick ? 1 : 5, quick);
+  const recording = await recordingRows(folder, events, quick ? 1 : 5);
   log("Reading them");
   return [...recording, ...(await readingRows(join(folder, "long-0.db"), events, quick ? 1 : 7))];
 }

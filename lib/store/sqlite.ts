@@ -75,6 +75,6 @@ function majorOf(load: NodeJS.Require): number | null {
 }
 
 function unusable(problem: string, command: string, cause?: unknown): SmileyError {
-  const message = `Cannot open a database: ${NAME} ${problem}. To mend that, run:\n  ${command}`;
+  const message = `Cannot open a database: ${NAME} ${problem}. To mend that, run: ${command}`;
   return new SmileyError(message, "failure", { cause });
 }

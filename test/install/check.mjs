@@ -33,7 +33,7 @@ try {
     cwd: folder,
     encoding: "utf8",
   });
-  const remedy = /To mend that, run:\n {2}(.+)\n/.exec(first.stderr)?.[1];
+  const remedy = /To mend that, run:\s+(.+)\n/.exec(first.stderr)?.[1];
   assert.equal(first.status, remedy === undefined ? 0 : 1, first.stderr);
   if (remedy !== undefined) execSync(remedy, options);
 

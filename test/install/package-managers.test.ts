@@ -1,5 +1,6 @@
-import { cpSync } from "node:fs";
-import { expect, test } from "vitest";
+import { cpSync, lstatSync } from "node:fs";
+import { expect, onTestFinished, test } from "vitest";
+import { shareDependencies } from "../../lib/experiment/dependencies";
 import { addCommand, installationAt } from "../../lib/host/package-manager";
 import { expandWildcards } from "../../lib/host/wildcards";
 import { REPOSITORY, project } from "../support/project";
@@ -45,16 +46,16 @@ test("a SQLite that is missing, unfit or unbuilt is named, with its remedy, and 
     expect([status, stdout]).toEqual([1, ""]);
     return stderr;
   };
-  expect(await complaint()).toMatch(/is not installed.*\n {2}npm install -D better-sqlite3@12\n$/);
+  expect(await complaint()).toMatch(/is not installed.* run: npm install -D better-sqlite3@12\n$/);
   app.write(`${sqlite}/package.json`, '{ "version": "13.0.0" }');
   app.write(`${sqlite}/index.js`, "process.abort()");
-  expect(await complaint()).toMatch(/13 does not run on Node.*\n {2}npm install -D better-sqlite3@12\n$/);
+  expect(await complaint()).toMatch(/13 does not run on Node.* run: npm install -D better-sqlite3@12\n$/);
   app.write(`${sqlite}/package.json`, '{ "version": "12.0.0" }');
   app.write(
     `${sqlite}/index.js`,
     'module.exports = function () { throw new Error("Could not locate the bindings file"); }',
   );
-  expect(await complaint()).toMatch(/was not built.*\n {2}npm rebuild .*better-sqlite3\n$/);
+  expect(await complaint()).toMatch(/was not built.* run: npm rebuild .*better-sqlite3\n$/);
 });
 
 test("wildcards are expanded where the shell does not", () => {
@@ -62,4 +63,22 @@ test("wildcards are expanded where the shell does not", () => {
   expect(expandWildcards("a (?)/*.cpuprofile", folder)).toEqual(["a (1)/Y.CPUPROFILE", "a (1)/x.cpuprofile"]);
   expect(expandWildcards("*/x.txt", folder)).toEqual(["b/x.txt"]);
   expect(expandWildcards("*.none", folder)).toEqual(["*.none"]);
+});
+
+test("on Windows a worktree gets copies of the shims, since only folders can be linked", () => {
+  const app = project({
+    "ours/node_modules/.bin/tool.cmd": "",
+    "ours/node_modules/tool/index.js": "",
+    "theirs/a": "",
+  });
+  const { platform } = process;
+  onTestFinished(() => void Object.defineProperty(process, "platform", { value: platform }));
+  Object.defineProperty(process, "platform", { value: "win32" });
+  shareDependencies({
+    original: app.path("ours"),
+    root: app.path("theirs"),
+    packageFolders: () => [],
+  } as never);
+  const isLink = (name: string) => lstatSync(app.path(`theirs/node_modules/${name}`)).isSymbolicLink();
+  expect([isLink(".bin/tool.cmd"), isLink("tool")]).toEqual([false, true]);
 });

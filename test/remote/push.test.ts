@@ -88,34 +88,37 @@ test("an old run needs --now", async () => {
 });
 
 test.each([
-  ["stacks", 20_000, 1],
-  ["bytes", 2000, 3000],
-])("a run with too many %s for one profile is sent in parts that add up", async (_, count, nameLength) => {
-  const indexes = Int32Array.from({ length: count }, (_, index) => index);
-  const { push } = setUp({}, (records) => {
-    const samples = {
-      ...allocateSamples(count),
-      node: indexes,
-      duration: new Float64Array(count).fill(1000),
-    };
-    const functions = Array.from(indexes, (index) =>
-      functionInfo({ name: `f${index}`.padEnd(nameLength, "x"), origin: "own" }),
-    );
-    Object.assign(records[2].profile, {
-      functions,
-      samples,
-      tree: { parent: new Int32Array(count).fill(-1), fn: indexes },
+  ["stacks", 20_000, 1, 2],
+  ["bytes", 2000, 3000, 4],
+])(
+  "a run with too many %s for one profile is sent in parts that add up",
+  async (_, count, nameLength, parts) => {
+    const indexes = Int32Array.from({ length: count }, (_, index) => index);
+    const { push } = setUp({}, (records) => {
+      const samples = {
+        ...allocateSamples(count),
+        node: indexes,
+        duration: new Float64Array(count).fill(1000),
+      };
+      const functions = Array.from(indexes, (index) =>
+        functionInfo({ name: `f${index}`.padEnd(nameLength, "x"), origin: "own" }),
+      );
+      Object.assign(records[2].profile, {
+        functions,
+        samples,
+        tree: { parent: new Int32Array(count).fill(-1), fn: indexes },
+      });
     });
-  });
-  const server = await pyroscopeStandIn();
-  expect((await push(server.url).finished).status).toBe(0);
-  const names = server.taken.flatMap(({ stacks }) => stacks.map(([name]) => name));
-  expect([names.length, new Set(names).size, new Set(server.taken.map(({ time }) => time)).size]).toEqual([
-    count,
-    count,
-    2,
-  ]);
-});
+    const server = await pyroscopeStandIn();
+    expect((await push(server.url).finished).status).toBe(0);
+    const names = server.taken.flatMap(({ stacks }) => stacks.map(([name]) => name));
+    expect([names.length, new Set(names).size, new Set(server.taken.map(({ time }) => time)).size]).toEqual([
+      count,
+      count,
+      parts,
+    ]);
+  },
+);
 
 test("wrong usage is refused before anything is sent", async () => {
   const [server, { push }] = [await pyroscopeStandIn(), setUp()];

@@ -1,6 +1,9 @@
 import { diagnosisOf } from "../lib/findings/diagnose";
+import type { Finding } from "../lib/findings/finding";
+import { messageOf } from "../lib/model/errors";
 import { shellWord } from "../lib/model/format";
 import { shortId } from "../lib/model/run";
+import type { StoredRun } from "../lib/model/stored-run";
 import type { RunId } from "../lib/model/units";
 import { statsOf } from "../lib/query/stats";
 import type { Database } from "../lib/store/database";
@@ -32,7 +35,7 @@ export function printRunSummary(io: Io, database: Database, id: RunId): void {
   const lines = [...waiting.lines, ...(waiting.lines.length > 0 ? [""] : []), ...table.filter(Boolean)];
   printLines(io.stderr, ["", runHeading(stats.run, screen), ...lines.map((line) => `  ${line}`.trimEnd())]);
   for (const { message } of stats.warnings) warn(io, message, "note");
-  const { findings } = diagnosisOf(stored);
+  const findings = findingsOf(stored, io);
   for (const [index, finding] of findings.slice(0, FINDINGS_SHOWN).entries())
     printLines(io.stderr, findingHeading(finding, index + 1, stats.run, screen));
 
@@ -41,4 +44,14 @@ export function printRunSummary(io: Io, database: Database, id: RunId): void {
   const [first, ...rest] = [...(findings.length > 0 ? ["diagnose"] : []), ...waiting.next, "stats", others];
   const next = screen.colors.cyan(printable(`smiley ${first} ${shortId(id)}${where}`));
   printLines(io.stderr, [`Next: ${next}  ${screen.colors.dim(`(or: ${rest.join(", ")})`)}`]);
+}
+
+/** `run` must end as its program did, whatever becomes of these. */
+function findingsOf(stored: StoredRun, io: Io): Finding[] {
+  try {
+    return diagnosisOf(stored).findings;
+  } catch (error) {
+    warn(io, `The run is stored, but could not be diagnosed: ${messageOf(error)}`);
+    return [];
+  }
 }

@@ -7,6 +7,7 @@ import { runQuery } from "../query/query";
 import { type StatsRow, type StatsSummary, statsOf } from "../query/stats";
 import { allocation } from "./detectors/allocation";
 import { blockedLoop } from "./detectors/blocked-loop";
+import { leak } from "./detectors/leak";
 import { moduleLoading } from "./detectors/module-loading";
 import { quadratic } from "./detectors/quadratic";
 import { serialAwaits } from "./detectors/serial-awaits";
@@ -17,6 +18,7 @@ import { Facts } from "./facts";
 import type { Detector, Finding, Gap, Suspicion } from "./finding";
 
 const DETECTORS: Detector[] = [
+  leak,
   quadratic,
   serialAwaits,
   blockedLoop,

@@ -6,7 +6,7 @@ import { parseArgs } from "node:util";
 import "./measure.mjs";
 
 const USUAL = ["overhead", "commands", "trace", "import", "web", "server", "verdicts", "scale", "crowds"];
-const ON_REQUEST = ["kills", "soak"];
+const ON_REQUEST = ["diagnose", "savings", "kills", "soak"];
 
 const { values, positionals } = parseArgs({
   options: { quick: { type: "boolean" } },

@@ -31,13 +31,13 @@ export interface Reading {
   samples(): Samples;
 }
 
-/** Samples and self time over all functions, with the parts that are not the program's work. */
+/** Samples and self weight over all functions, with the parts that are not the program's work. */
 export interface SampleSums {
   samples: number;
-  time: Microseconds;
+  weight: Weight;
   idleSamples: number;
-  idle: Microseconds;
-  smiley: Microseconds;
+  idle: Weight;
+  smiley: Weight;
 }
 
 /** The start of a table of `rowCount` functions, by self time, then total time, calls and name. */

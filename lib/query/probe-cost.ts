@@ -41,7 +41,7 @@ export function probeNotes(stored: StoredRun, sums: SampleSums, selection: Selec
   if (each === 0) return [];
   const totals = stored.totals(selection.thread);
   const calls = totals.reduce((sum, row) => sum + row.calls, 0);
-  const net = sums.time - sums.idle - sums.smiley;
+  const net = sums.weight - sums.idle - sums.smiley;
   const cost = Math.min(calls * each, net * MOST);
   const marked = totals.filter((row) => bendOf(stored, row, selection) !== null);
   if (marked.length === 0 && (cost < NOTED_TIME || cost < net * NOTED_SHARE)) return [];

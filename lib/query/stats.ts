@@ -124,10 +124,10 @@ export function statsOf(stored: StoredRun, options: StatsOptions = {}): Stats {
 
 export function summaryOf(stored: StoredRun, totals: FunctionTotals[], selection: Selection): StatsSummary {
   const functions = stored.functions();
-  const sums = { samples: 0, time: 0, idleSamples: 0, idle: 0, smiley: 0 };
+  const sums = { samples: 0, weight: 0, idleSamples: 0, idle: 0, smiley: 0 };
   for (const { fn, selfSamples, self } of totals) {
     sums.samples += selfSamples;
-    sums.time += self;
+    sums.weight += self;
     if (functions[fn].origin === "smiley") sums.smiley += self;
     if (functions[fn].origin !== "idle") continue;
     sums.idleSamples += selfSamples;
@@ -143,11 +143,11 @@ function summarize(stored: StoredRun, sums: SampleSums, selection: Selection): S
     run: runJson(stored.run),
     measure,
     totalSamples: sums.samples,
-    total: amount(sums.time),
+    total: amount(sums.weight),
     idle: amount(sums.idle),
     smiley: amount(sums.smiley),
-    net: amount(sums.time - sums.idle - sums.smiley),
-    ...inTimeOnly(measure, { totalMs: amount(sums.time), busyMs: amount(sums.time - sums.idle) }),
+    net: amount(sums.weight - sums.idle - sums.smiley),
+    ...inTimeOnly(measure, { totalMs: amount(sums.weight), busyMs: amount(sums.weight - sums.idle) }),
     warnings: warningsOf(stored, sums, selection),
   };
 }

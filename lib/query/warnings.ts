@@ -43,7 +43,7 @@ export function warningsOf(stored: StoredRun, sums: SampleSums, selection: Selec
   const isTime = stored.measure.unit === "ms";
   const isCounted = holds(stored.run, "counts");
   const busySamples = sums.samples - sums.idleSamples;
-  const overhead = sums.smiley / (sums.time - sums.idle);
+  const overhead = sums.smiley / (sums.weight - sums.idle);
   const threads = selectedThreads(stored, selection);
   const cut = threads.reduce((sum, thread) => sum + thread.cutSamples, 0);
   const events = threads.reduce((sum, thread) => sum + thread.traceEvents, 0);
@@ -58,13 +58,13 @@ export function warningsOf(stored: StoredRun, sums: SampleSums, selection: Selec
       "few-samples",
       `Too few samples to trust the ${isTime ? "times" : "sizes"}: ${formatCount(busySamples)}.${remedy}`,
     );
-  if (stored.measure.name === "wall") warnings.push(...unattributedNotes(sums.idle / sums.time));
-  else if (sums.idle / sums.time > MOSTLY_IDLE) {
+  if (stored.measure.name === "wall") warnings.push(...unattributedNotes(sums.idle / sums.weight));
+  else if (sums.idle / sums.weight > MOSTLY_IDLE) {
     const next =
       summedWaits(stored, selection.thread).size > 0
         ? " To see what for, use smiley waits, or --measure wall."
         : "";
-    const idle = formatShare(sums.idle / sums.time);
+    const idle = formatShare(sums.idle / sums.weight);
     add(
       "mostly-idle",
       `The program was mostly idle (${idle}), waiting rather than computing. Shares leave that out.${next}`,

@@ -6,7 +6,7 @@ import { FUNCTION_COLUMNS, type FunctionRow, type RunExtent, functionFromRow } f
 const IN_RUN = "run = @number AND fn < @functionCount";
 
 const SUMS = `SELECT * FROM
-  (SELECT count(DISTINCT fn) AS rowCount, total(self_samples) AS samples, total(self_us) AS time
+  (SELECT count(DISTINCT fn) AS rowCount, total(self_samples) AS samples, total(self_us) AS weight
     FROM function_stats WHERE ${IN_RUN}),
   (SELECT total(self_samples) FILTER (WHERE origin = 'idle') AS idleSamples,
       total(self_us) FILTER (WHERE origin = 'idle') AS idle,

@@ -8,7 +8,7 @@ import { layOutPrograms } from "./memory/setup.mjs";
 
 const SECONDS = 60;
 /** The programs mostly wait. */
-const AT_ONCE = 13;
+const AT_ONCE = 8;
 
 async function smiley(cwd, database, ...args) {
   const options = { cwd, env: { ...process.env, SMILEY_DATABASE: database }, maxBuffer: 2 ** 28 };
@@ -53,12 +53,14 @@ export async function measureVerdicts({ folder, log }) {
     for (let trial; (trial = waiting.shift());) {
       const { program, kind } = trial;
       const database = `${program} ${kind}.db`;
-      // Sampling time less often spares the processor, and changes nothing about memory.
+      // No trace and few samples of time, to spare the processor.
       await smiley(
         folder,
         database,
         "run",
         "--memory",
+        "--mode",
+        "count",
         "--interval",
         "20000",
         `${program}.cjs`,

@@ -13,7 +13,7 @@ const { max, min } = Math;
 /** Mean bytes between samples. What stays alive is a small part of what is allocated, and needs the finer sieve. */
 const INTERVALS: Record<ReadMeasure, number> = { live: 2 ** 17, alloc: 2 ** 18 };
 /** V8 collects all garbage for each reading, so a thread runs this many times as long as one takes before the next. */
-const PATIENCE = 40;
+const PATIENCE = 30;
 /** Older runs are read less often, up to a point. */
 const SHARE_OF_AGE = 1 / 40;
 const LONGEST_IDLE_GAP: Microseconds = 10_000_000;

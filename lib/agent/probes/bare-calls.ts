@@ -20,12 +20,12 @@ export interface BareCall<Self> {
  * A step of a call further out shows it for certain. But when a call starts or resumes, the bare call on top may be
  * its caller, or may have thrown into code that is not traced. Only the real stack can tell.
  */
-export class BareCalls<Frame extends BareCall<Frame>> {
-  private innermost: Frame | null = null;
+export class BareCalls<OpenCall extends BareCall<OpenCall>> {
+  private innermost: OpenCall | null = null;
 
   constructor(
     private readonly writer: TraceWriter,
-    private readonly unwind: (frame: Frame) => void,
+    private readonly unwind: (frame: OpenCall) => void,
   ) {}
 
   /** Before a call's first step. `start` is the function that the call has just called. */
@@ -37,7 +37,7 @@ export class BareCalls<Frame extends BareCall<Frame>> {
     this.check(start, 1);
   }
 
-  started(frame: Frame): void {
+  started(frame: OpenCall): void {
     frame.outer = this.innermost;
     this.innermost = frame;
   }
@@ -68,13 +68,13 @@ export class BareCalls<Frame extends BareCall<Frame>> {
     }
   }
 
-  private onTop(): Frame | null {
+  private onTop(): OpenCall | null {
     while (this.innermost !== null && this.innermost.call.state !== "running")
       this.innermost = this.innermost.outer;
     return this.innermost?.call === this.writer.running ? this.innermost : null;
   }
 
-  private end(frame: Frame): void {
+  private end(frame: OpenCall): void {
     this.innermost = frame.outer;
     this.unwind(frame);
   }
@@ -96,9 +96,9 @@ function countAt(origin: Origin, frames: NodeJS.CallSite[], first: number): numb
 }
 
 /** How many traced calls of its function are running, up to more than any stack that is looked at can hold. */
-function depthOf<Frame extends BareCall<Frame>>(top: Frame): number {
+function depthOf<OpenCall extends BareCall<OpenCall>>(top: OpenCall): number {
   let count = 0;
-  let frame: Frame | null = top;
+  let frame: OpenCall | null = top;
   for (let left = MOST_FRAMES; frame !== null && left >= 0; frame = frame.outer, left--)
     if (frame.plan === top.plan && frame.call.state === "running") count++;
   return count;

@@ -37,7 +37,7 @@ export type Probe = (number: number, ...values: unknown[]) => Probe | undefined;
 /** A counter is rewound after this many traced calls. */
 const REWIND_CALLS = 2 ** 20;
 
-interface Frame extends BareCall<Frame> {
+interface OpenCall extends BareCall<OpenCall> {
   probe: Probe | undefined;
   /** How many more probes it may report once the budget is spent. Below zero, only its end is reported. */
   allowance: number;
@@ -48,7 +48,7 @@ interface Frame extends BareCall<Frame> {
   /** The statement that its last probe announced, if any. */
   announced: number;
   /** What was in sight when it last got control. */
-  below: Frame | null;
+  below: OpenCall | null;
 }
 
 /** Decides which steps are recorded, and hands those to the trace writer. */
@@ -59,16 +59,16 @@ export class Tracer {
   /** The phase to go on with, while it is paused. */
   private pausedIn: Phase | null = null;
   private readonly switches: Switches;
-  private readonly bareCalls: BareCalls<Frame>;
+  private readonly bareCalls: BareCalls<OpenCall>;
   private readonly mostSteps: number;
   /** The last file to start. A module has no `finally` to tell that it threw. */
   private topLevel: TracedCall | null = null;
   /** The call whose step came last, unless steps may have been skipped since. */
-  private inSight: Frame | null = null;
+  private inSight: OpenCall | null = null;
   private unwinding = false;
 
   /** Bound to a frame for each call. V8 would inline closures into the program's code, but not these. */
-  private readonly probe: (this: Frame, number: number, ...values: unknown[]) => Probe | undefined;
+  private readonly probe: (this: OpenCall, number: number, ...values: unknown[]) => Probe | undefined;
 
   constructor(private readonly options: TracingOptions) {
     const { mode, budget, limit, values, now, emit } = options;
@@ -103,7 +103,7 @@ export class Tracer {
     if (calls % REWIND_CALLS === 0) file.counters.rewind(fn);
     this.bareCalls.starting(plan, start);
     if (isExample && this.inSight === null) this.writer.gap("budget");
-    const frame: Frame = {
+    const frame: OpenCall = {
       call: this.writer.call(plan.firstSite, values),
       plan,
       outer: null,
@@ -162,7 +162,7 @@ export class Tracer {
     if (isFull) this.options.onLimit(this.mostSteps);
   }
 
-  private unwind(frame: Frame): void {
+  private unwind(frame: OpenCall): void {
     if (frame.allowance < 0) this.writer.gap("budget");
     this.writer.unwound(frame.call);
     this.unwinding = true;
@@ -170,7 +170,7 @@ export class Tracer {
     else this.settle(frame);
   }
 
-  private fire(frame: Frame, at: number, values: unknown[]): void {
+  private fire(frame: OpenCall, at: number, values: unknown[]): void {
     if (this.phase === "stopped" || frame.call.state === "closed") {
       frame.allowance = -1;
       return;
@@ -200,7 +200,7 @@ export class Tracer {
     this.settle(frame);
   }
 
-  private settle(frame: Frame): void {
+  private settle(frame: OpenCall): void {
     if (frame.call.state === "running") this.inSight = frame;
     else {
       this.inSight = frame.below;
@@ -209,7 +209,7 @@ export class Tracer {
   }
 
   /** A call past its allowance reports only how it ends, and not even that once it has been suspended. */
-  private fireMuted(frame: Frame, kind: number, next: number, values: unknown[]): void {
+  private fireMuted(frame: OpenCall, kind: number, next: number, values: unknown[]): void {
     const end = frame.plan.firstSite + END_SITE;
     this.writer.gap("budget");
     this.inSight = null;
@@ -220,19 +220,19 @@ export class Tracer {
   }
 
   /** Nothing else runs when the job queue resumes a call, so a module that still seems to run has thrown. */
-  private returnFromQueue(frame: Frame): void {
+  private returnFromQueue(frame: OpenCall): void {
     frame.waiting = null;
     if (this.topLevel?.state === "running") this.writer.unwound(this.topLevel);
   }
 
-  private announce(frame: Frame, next: number): void {
+  private announce(frame: OpenCall, next: number): void {
     const { call, plan } = frame;
     frame.announced = next === NO_SITE ? NO_SITE : plan.firstSite + next;
     if (next === END_SITE) this.writer.returned(call, plan.firstSite + next, undefined);
     else if (next !== NO_SITE) this.writer.line(call, plan.firstSite + next);
   }
 
-  private report(frame: Frame, kind: number, site: number, values: unknown[]): void {
+  private report(frame: OpenCall, kind: number, site: number, values: unknown[]): void {
     const { writer, unwinding } = this;
     const { call } = frame;
     this.unwinding = false;

@@ -65,6 +65,11 @@ export function growthOf({ rows, collections }: MemoryLog, withNative: boolean):
   const within = <Timed extends { time: Microseconds }>(all: Timed[]): Timed[] =>
     all.filter(({ time }) => time >= window.since && time <= window.until);
   const [judged, seen] = [within(rows), within(collections)];
+  // The reading at the end counts only if the program still held what it had.
+  const closing = collections.find(({ kind, time }) => kind === "forced" && time > until);
+  const lastFull = seen.findLast(({ kind }) => kind !== "minor");
+  if (closing && lastFull && closing.after > 0.95 * lastFull.after && closing.time - lastFull.time > 500_000)
+    seen.push({ ...closing, time: Math.min(closing.time, span.until) });
 
   // A collection that V8 spreads over time spares what died meanwhile, so forced ones are the better witnesses.
   const forced = seen.filter(({ kind }) => kind === "forced");

@@ -45,7 +45,7 @@ export interface Trend {
   slope: Slope | null;
 }
 
-const LEAST_POINTS = 4;
+const LEAST_POINTS = 3;
 /** For the last half and the last third: the least share of the whole's rate. A cache that is filling up falls short. */
 const TAILS = [
   [1 / 2, 0.5],

@@ -53,19 +53,19 @@ const KINDS = {
   },
   acorn() {
     const source = text("acorn");
-    return every(10, () => require("acorn").parse(source, { ecmaVersion: "latest" }));
+    return every(20, () => require("acorn").parse(source, { ecmaVersion: "latest" }));
   },
   marked() {
     const source = text("marked/package.json").replaceAll(",", "\n\n* *item* [link](x)");
-    return () => require("marked").parse(source);
+    return every(5, () => require("marked").parse(source));
   },
   typescript() {
     const source = text("express/lib/view.js");
-    return every(10, () => require("typescript-5").transpileModule(source, {}));
+    return every(20, () => require("typescript-5").transpileModule(source, {}));
   },
   eslint() {
     const [linter, source] = [new (require("eslint").Linter)(), text("express/lib/view.js")];
-    return every(10, () => linter.verify(source, { rules: { "no-unused-vars": 2 } }));
+    return every(20, () => linter.verify(source, { rules: { "no-unused-vars": 2 } }));
   },
   zod() {
     const { z } = require("zod");
@@ -108,7 +108,7 @@ const KINDS = {
     setTimeout(() => (globalThis.table = Array.from({ length: 30_000 }, payload)), 30_000);
     return churn;
   },
-  garbage: () => times(10, churn),
+  garbage: () => times(5, churn),
   idle: () => () => {},
 };
 

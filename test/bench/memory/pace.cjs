@@ -6,21 +6,31 @@ exports.times = (count, work) => () => {
   for (let done = 0; done < count; done++) work();
 };
 
-let garbage;
-/** About 2 MB a second that dies young. */
-exports.churn = () => (garbage = Array.from({ length: 2000 }, (_, id) => ({ id, garbage: garbage?.length })));
+const GARBAGE = JSON.stringify(Array.from({ length: 500 }, (_, id) => ({ id, tags: [id] })));
+/** About 1 MB a second that dies young. */
+exports.churn = () => void JSON.parse(GARBAGE);
 
-/** Serves `handler`, and gives a tick that asks it four times. */
+/** Serves `handler`, and gives a tick that asks it twice. */
 exports.serve = (handler) => {
   const server = createServer(handler).listen(0, "127.0.0.1");
   const agent = new Agent({ keepAlive: true });
-  return exports.times(4, () =>
-    get({ host: "127.0.0.1", port: server.address().port, agent }, (answer) => answer.resume()),
+  return exports.times(2, () =>
+    get({ host: "127.0.0.1", port: server.address().port, agent }, (answer) => answer.resume()).on(
+      "error",
+      () => {},
+    ),
   );
 };
 
 exports.run = async (kinds, besides = () => {}) => {
   const tick = await kinds[process.argv[2]]();
-  setInterval(() => (tick(), besides()), TICK_MS);
+  // Ticks that a crowded machine has delayed are made up for, so that a leak keeps its rate.
+  let due = performance.now();
+  setInterval(() => {
+    for (let owed = 0; owed < 20 && due < performance.now(); owed++, due += TICK_MS) {
+      tick();
+      besides();
+    }
+  }, TICK_MS);
   setTimeout(() => process.exit(), process.argv[3] * 1000);
 };

@@ -59,6 +59,8 @@ export const REQUEST_TOPICS = {
       count: "number",
       innermost: "number",
       share: "number",
+      /** The same before it is divided among awaits that overlap. */
+      waiting: "number",
       summed: "number",
       poolQueued: "number",
       longest: "number",

@@ -11,7 +11,10 @@ export interface Cause {
   place: PlaceJson | null;
 }
 
+/** Of an await's time. */
 const FULL_POOL = 0.2;
+const SEVERAL = 1.5;
+const OVERLAPPING = 1.25;
 
 function timesText(perRequest: number): string {
   return perRequest >= 9.95 || Number.isInteger(perRequest)
@@ -19,11 +22,9 @@ function timesText(perRequest: number): string {
     : perRequest.toFixed(perRequest < 0.1 ? 2 : 1);
 }
 
-/** "20 awaits one by one, on the network". */
-export function waitText({ file, perRequest, ms, summedMs, poolQueuedMs, on }: RouteWaitRow): string {
-  const isSeveral = perRequest >= 1.5;
-  // Summed time includes being blocked, so only a clear excess shows that waits overlap.
-  const order = !isSeveral ? "" : summedMs > ms * Math.min(2, (1 + perRequest) / 2) ? "" : " one by one";
+/** "20 awaits one by one, on network". */
+export function waitText({ file, perRequest, ms, atOnce, poolQueuedMs, on }: RouteWaitRow): string {
+  const order = perRequest < SEVERAL ? "" : atOnce < OVERLAPPING ? " one by one" : " at once";
   const count =
     file === null ? "waiting" : `${timesText(perRequest)} await${perRequest === 1 ? "" : "s"}${order}`;
   const queue =

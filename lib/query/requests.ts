@@ -2,7 +2,7 @@ import { type Culprit, type Culprits, culpritsOf } from "../analysis/requests/cu
 import { type RouteSums, type RouteWait, needRequests, routeSums } from "../analysis/requests/routes";
 import { placeKey } from "../model/batch";
 import { holds } from "../model/captures";
-import { formatDuration, plural } from "../model/format";
+import { formatDuration, formatShare, plural } from "../model/format";
 import { bucketStart } from "../model/histogram";
 import type { Run, RunNote } from "../model/run";
 import type { StoredRun } from "../model/stored-run";
@@ -27,8 +27,10 @@ export interface RequestsOptions {
 export interface RouteWaitRow extends PlaceJson {
   perRequest: number;
   ms: Milliseconds;
-  /** Larger than `ms` where waits overlap. */
+  /** Whole durations added up, with overlap and the time blocked. */
   summedMs: Milliseconds;
+  /** How many of the request's awaits were pending at a time, on average: 1 where they come one by one. */
+  atOnce: number;
   /** The part of `ms` that was for a free thread of the pool. */
   poolQueuedMs: Milliseconds;
   on: string | null;
@@ -83,6 +85,9 @@ export interface Requests {
 export const NO_AWAIT = "(no probed await)";
 const MOST_BLOCKERS = 10;
 const LARGE_UNREAD = 0.1;
+const LARGE_OVERHEAD = 0.1;
+/** Less of smiley's own time than this is mostly its setting up, which no mode saves. */
+const START_UP: Milliseconds = 100;
 const NOTICEABLE: Milliseconds = 1;
 
 const SORT_KEYS: Record<(typeof ROUTE_SORTS)[number], (row: RouteRow) => number> = {
@@ -107,7 +112,11 @@ export function requestsOf(view: StoredRun, options: RequestsOptions = {}): Requ
     .sort((a, b) => key(b) - key(a) || b.count - a.count);
   const slowest = options.slowest ? slowestOf(stored, threads, sums, options.slowest) : [];
   const ended = sums.reduce((sum, { count }) => sum + count, 0);
-  const warnings = [...endingWarnings(stored), ...routeNotes(stored, routes)];
+  const warnings = [
+    ...endingWarnings(stored),
+    ...routeNotes(stored, routes),
+    ...overheadNotes(stored, routes, culprits),
+  ];
   if (slowest.length < Math.min(options.slowest ?? 0, ended))
     warnings.push({
       code: "few-kept",
@@ -127,7 +136,6 @@ function routeRow(stored: StoredRun, sums: RouteSums, culprits: Culprits): Route
   const mean = (time: Microseconds): Milliseconds => (count === 0 ? 0 : toMilliseconds(time / count));
   const quantile = (fraction: number): Milliseconds => toMilliseconds(histogram.quantile(fraction, longest));
   const [blockers, runners] = [culprits.blocking(route), culprits.running(route)];
-  const weightOf = (some: Culprit[]): number => some.reduce((sum, each) => sum + each.weight, 0) || 1;
   const placeOf = ({ fn }: Culprit): PlaceJson =>
     placeJson({ fn: stored.functions()[fn], line: stored.functions()[fn].line });
   return {
@@ -180,6 +188,7 @@ function waitRows({ waits, waiting, count }: RouteSums): RouteWaitRow[] {
       perRequest: 0,
       ms: 0,
       summedMs: 0,
+      atOnce: wait.waiting / wait.share || 1,
       poolQueuedMs: 0,
       on: wait.on,
     };
@@ -197,6 +206,7 @@ function waitRows({ waits, waiting, count }: RouteSums): RouteWaitRow[] {
     file: null,
     line: null,
     perRequest: 0,
+    atOnce: 1,
     poolQueuedMs: 0,
     on: null,
   };
@@ -226,4 +236,34 @@ function routeNotes(stored: StoredRun, routes: RouteRow[]): RunNote[] {
       message: "There were more routes than are kept apart. The later ones share a row.",
     });
   return notes;
+}
+
+/** smiley's own work, above all the trace of a run's first steps, is part of the latency that it records. */
+function overheadNotes(stored: StoredRun, routes: RouteRow[], culprits: Culprits): RunNote[] {
+  const partOf = (some: Culprit[]): number =>
+    weightOf(
+      some.filter(({ fn }) => stored.functions()[fn].origin === "smiley"),
+      0,
+    ) / weightOf(some);
+  let [own, all] = [0, 0];
+  for (const { route, count, meanMs, runningMs, blockedMs } of routes) {
+    own +=
+      count * (runningMs * partOf(culprits.running(route)) + blockedMs * partOf(culprits.blocking(route)));
+    all += count * meanMs;
+  }
+  if (own < LARGE_OVERHEAD * all || own < START_UP) return [];
+  const remedy = holds(stored.run, "trace") ? " For truer times, record with --mode count." : "";
+  return [
+    {
+      code: "tracer-overhead",
+      message: `smiley's own work is ${formatShare(own / all)} of these latencies.${remedy}`,
+    },
+  ];
+}
+
+function weightOf(culprits: Culprit[], least = 1): number {
+  return Math.max(
+    least,
+    culprits.reduce((sum, { weight }) => sum + weight, 0),
+  );
 }

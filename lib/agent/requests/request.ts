@@ -1,6 +1,6 @@
 import type { RequestOutcome, WaitedOn } from "../../model/request-topics";
 import type { Microseconds } from "../../model/units";
-import type { Followed } from "../waits/ledger";
+import type { Followed, FollowedWait } from "../waits/ledger";
 import type { Route } from "./route";
 import type { PoolJob } from "./thread-pool";
 
@@ -13,15 +13,10 @@ export interface Callback {
   job: PoolJob | undefined;
 }
 
-export interface WaitStep {
-  /** `NO_AWAIT` for waiting that no probe saw. */
-  site: number;
+/** Its site is `NO_AWAIT` for waiting that no probe saw. */
+export interface WaitStep extends FollowedWait {
   on: WaitedOn | null;
-  since: Microseconds;
-  until: Microseconds;
-  share: Microseconds;
   poolQueued: Microseconds;
-  innermost: boolean;
 }
 
 export const NO_AWAIT = -1;
@@ -86,7 +81,15 @@ export class Request implements Followed {
     this.poolQueued += this.lastQueued = queued;
     this.clock += this.leaves > 1 ? waited / this.leaves : waited;
     this.lastGap = now;
-    if (this.leaves === 0) this.waited(NO_AWAIT, left, couldRun, waited, true);
+    if (this.leaves === 0)
+      this.waited({
+        site: NO_AWAIT,
+        since: left,
+        until: couldRun,
+        waiting: waited,
+        share: waited,
+        innermost: true,
+      });
   }
 
   stop(now: Microseconds): void {
@@ -99,11 +102,11 @@ export class Request implements Followed {
     this.mark = this.couldRun = now;
   }
 
-  waited(site: number, since: Microseconds, until: Microseconds, share: number, innermost: boolean): void {
+  waited({ site, since, until, waiting, share, innermost }: FollowedWait): void {
     if (this.outcome !== null) return;
     const on = since < this.lastOnAt ? this.lastOn : null;
     const poolQueued = since < this.lastGap ? Math.min(this.lastQueued, share) : 0;
-    this.steps.push({ site, on, since, until, share, poolQueued, innermost });
+    this.steps.push({ site, on, since, until, waiting, share, poolQueued, innermost });
     if (this.steps.length >= MOST_STEPS) this.spill();
   }
 

@@ -5,7 +5,7 @@ import { Durations } from "../waits/durations";
 import { NO_AWAIT, type Request, type WaitStep } from "./request";
 
 type Sums = Omit<Row<"requests">, "time" | "route" | "longest" | "histogram" | "blockedAt">;
-type Tally = Pick<WaitStep, "site" | "on" | "share" | "poolQueued"> & {
+type Tally = Pick<WaitStep, "site" | "on" | "waiting" | "share" | "poolQueued"> & {
   count: number;
   innermost: number;
   summed: Microseconds;
@@ -104,6 +104,7 @@ export class Route {
           on,
           count: 0,
           innermost: 0,
+          waiting: 0,
           share: 0,
           summed: 0,
           poolQueued: 0,
@@ -113,6 +114,7 @@ export class Route {
       }
       tally.count++;
       if (step.innermost) tally.innermost++;
+      tally.waiting += step.waiting;
       tally.share += step.share;
       tally.summed += step.until - step.since;
       tally.poolQueued += step.poolQueued;

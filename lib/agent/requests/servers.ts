@@ -1,4 +1,5 @@
 import { subscribe, unsubscribe } from "node:diagnostics_channel";
+import type { EventEmitter } from "node:events";
 import type { IncomingMessage, ServerResponse } from "node:http";
 import type { IncomingHttpHeaders, ServerHttp2Stream } from "node:http2";
 import { apply, defineProperty, getPrototypeOf } from "../../host/originals";
@@ -12,7 +13,7 @@ import { type Routes, foldPath, pathOf } from "./routes";
 const FIRST_ERROR_STATUS = 500;
 const START = "http.server.request.start";
 const FINISH = "http.server.response.finish";
-type Started = { request: IncomingMessage; response: ServerResponse; server: object };
+type Started = { request: IncomingMessage; response: ServerResponse; server: EventEmitter };
 
 /** Finds where the requests of `node:http` and `node:http2` start and end. */
 export class Servers {
@@ -68,7 +69,11 @@ export class Servers {
     const own = Object.hasOwn(netServer, "emit") ? (netServer as { emit: Function }).emit : null;
     const onEvent = this.guarded(([server, event, ...values]: unknown[]) => {
       if (event === "stream")
-        this.onStream(server as object, values[0] as ServerHttp2Stream, values[1] as IncomingHttpHeaders);
+        this.onStream(
+          server as EventEmitter,
+          values[0] as ServerHttp2Stream,
+          values[1] as IncomingHttpHeaders,
+        );
       const exchange = event === "request" && this.streams.get((values[0] as { stream?: object }).stream!);
       if (exchange) exchange.message = values[0] as object;
     });
@@ -85,7 +90,7 @@ export class Servers {
   }
 
   private onStream(
-    server: object,
+    server: EventEmitter,
     stream: ServerHttp2Stream,
     headers: IncomingHttpHeaders | undefined,
   ): void {

@@ -28,9 +28,10 @@ export class AsyncCall {
 
   private node: WaitNode | null = null;
   private since: Microseconds = 0.5;
-  /** The thread's idle time, and the request's clock, from which no callee explains the pending wait. */
+  /** The thread's idle time, and the request's clocks, from which no callee explains the pending wait. */
   private idleMark = 0.5;
   private clockMark = 0.5;
+  private waitingMark = 0.5;
   private explained = false;
   private followed: Followed | null = null;
 
@@ -154,7 +155,9 @@ export class AsyncCall {
     if (followed !== null) {
       if (callees === 0) followed.leaves--;
       const share = followed.clock - this.clockMark;
-      followed.waited(node.site, this.since, now, share, share > 0 || !this.explained);
+      const waiting = followed.waiting - this.waitingMark;
+      const innermost = share > 0 || !this.explained;
+      followed.waited({ site: node.site, since: this.since, until: now, waiting, share, innermost });
     }
     const parent = this.liveParent();
     if (parent === null || parent.resumed > this.started) this.path.outlived = true;
@@ -202,7 +205,9 @@ export class AsyncCall {
 
   private mark(explained: boolean): void {
     this.idleMark = this.ledger.idle;
-    if (this.followed !== null) this.clockMark = this.followed.clock;
     this.explained = explained;
+    if (this.followed === null) return;
+    this.clockMark = this.followed.clock;
+    this.waitingMark = this.followed.waiting;
   }
 }

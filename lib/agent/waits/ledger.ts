@@ -10,15 +10,20 @@ import { type AsyncPath, AsyncTree, type WaitNode } from "./tree";
 export interface Followed {
   /** Its pending awaits that have no unfinished callee. */
   leaves: number;
-  /** Advances by its waiting time, divided by `leaves`. */
+  /** Its waiting so far, and the same with each moment divided by `leaves`. */
+  readonly waiting: Microseconds;
   readonly clock: number;
-  waited(
-    site: number,
-    since: Microseconds,
-    until: Microseconds,
-    share: Microseconds,
-    innermost: boolean,
-  ): void;
+  waited(wait: FollowedWait): void;
+}
+
+export interface FollowedWait {
+  site: number;
+  since: Microseconds;
+  until: Microseconds;
+  /** The request's waiting that no callee explains, and this await's share of that. */
+  waiting: Microseconds;
+  share: Microseconds;
+  innermost: boolean;
 }
 
 export interface LedgerOutput {

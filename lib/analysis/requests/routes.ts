@@ -24,7 +24,7 @@ const ROUTE_SUMS = [
   "unread",
   "poolQueued",
 ] as const;
-const WAIT_SUMS = ["count", "innermost", "share", "summed", "poolQueued"] as const;
+const WAIT_SUMS = ["count", "innermost", "share", "waiting", "summed", "poolQueued"] as const;
 const ROUTES_NAMED = 8;
 
 function zeros<Name extends string>(names: readonly Name[]): Record<Name, number> {

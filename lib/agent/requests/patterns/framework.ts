@@ -1,9 +1,11 @@
+import type { EventEmitter } from "node:events";
+
 /** What is known of a request while it is open. */
 export interface Exchange {
   method: string;
   /** As it arrived: frameworks change the URL on their way. */
   url: string;
-  server: object;
+  server: EventEmitter;
   /** What the framework was given, which HTTP/2's core API does without. */
   message: object | null;
 }
@@ -11,7 +13,7 @@ export interface Exchange {
 /** Finds the pattern that one framework matched a request with. */
 export interface Framework {
   /** Called as a server gets its first request, by when the framework is loaded. It may be called again. */
-  hook?(): void;
+  hook?(server: EventEmitter): void;
   unhook?(): void;
   /** Called before the framework sees the request. */
   expect?(exchange: Exchange): void;

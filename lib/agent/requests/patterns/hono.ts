@@ -23,7 +23,9 @@ export function hono(): Framework {
   }
 
   return {
-    hook() {
+    hook(asked) {
+      // Only behind Hono's own adapter, or this would load a module that the program does not use.
+      if (!asked.listeners("request").some((listener) => String(listener).includes("fetchCallback"))) return;
       for (const exported of routerModules())
         spies.add((exported as { SmartRouter?: Function }).SmartRouter?.prototype, "match", (router) => {
           routers.set(server, [...(routers.get(server) ?? []), router as Router]);

@@ -12,7 +12,7 @@ export class Patterns {
   expect(exchange: Exchange): void {
     if (!this.servers.has(exchange.server)) {
       this.servers.add(exchange.server);
-      for (const framework of this.frameworks) attempt(() => framework.hook?.());
+      for (const framework of this.frameworks) attempt(() => framework.hook?.(exchange.server));
     }
     for (const framework of this.frameworks) framework.expect?.(exchange);
   }

@@ -1,4 +1,4 @@
-import type { DetailedComparison, FunctionChange } from "../../lib/analysis/compare/types";
+import type { DetailedComparison, FunctionChange, RouteChange } from "../../lib/analysis/compare/types";
 import {
   verdictWord,
   formatChange,
@@ -20,6 +20,7 @@ import {
   pairText,
   shortName,
 } from "../../lib/query/compare/presentation";
+import { ROUTES_SHOWN, ROUTE_FIGURES, routeVerdictText } from "../../lib/query/compare/route-columns";
 import { printable, truncate } from "../terminal/text";
 import { type Gate, gateText } from "../../lib/query/compare/gates";
 
@@ -46,11 +47,35 @@ function functionText(row: FunctionChange): string {
   return row.file === null ? code(shortName(row)) : `${code(shortName(row))} in ${code(formatLocation(row))}`;
 }
 
+/** A table is split at bars before code spans are read. A backslash of the text must not undo the escape. */
+function inCell(spans: string): string {
+  return spans.replace(/(\\*)\|/g, "$1$1\\|");
+}
+
+function routeTable(routes: RouteChange[]): string[] {
+  if (routes.length === 0) return [];
+  const rows = routes.slice(0, ROUTES_SHOWN).map((row) => {
+    const verdict = routeVerdictText(row);
+    return [
+      inCell(code(row.route)),
+      verdict && `**${verdict}**`,
+      ...ROUTE_FIGURES.map(({ text }) => text(row)),
+    ];
+  });
+  const titles = ["Route", "Verdict", ...ROUTE_FIGURES.map(({ title }) => title)];
+  const hidden = routes.length - rows.length;
+  return [
+    ...[titles, titles.map((_, index) => (index < 2 ? ":--" : "--:")), ...rows].map(
+      (cells) => `| ${cells.join(" | ")} |`,
+    ),
+    ...(hidden > 0 ? ["", `And ${plural(hidden, "more route")}.`] : []),
+  ];
+}
+
 function tableRow(row: FunctionChange, measure: Measure): string {
   const verdict = row.shifted ? "moved" : verdictWord(row.verdict, measure);
   const cells = [
-    // A table is split at bars before code spans are read. A backslash of the text must not undo the escape.
-    functionText(row).replace(/(\\*)\|/g, "$1$1\\|"),
+    inCell(functionText(row)),
     [isChange(row.verdict) ? `**${verdict}**` : verdict, ...(row.presence ? [row.presence] : [])].join(", "),
     formatChange(row.change, measure),
     ...(["self", "total", "calls"] as const).map((figure) => prose(pairText(row, figure, measure))),
@@ -77,6 +102,7 @@ export function comparisonMarkdown(
     gaugeSentences(comparison).map(
       ({ text, verdict }) => `- ${isChange(verdict) ? `**${prose(text)}**` : prose(text)}`,
     ),
+    routeTable(comparison.routes),
     found.length > 0
       ? [`#### ${findingsTitle(comparison)}`]
       : overall.verdict === "too-few-runs"

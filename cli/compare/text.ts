@@ -1,4 +1,9 @@
-import type { DetailedComparison, FunctionChange, Verdict } from "../../lib/analysis/compare/types";
+import type {
+  DetailedComparison,
+  FunctionChange,
+  RouteChange,
+  Verdict,
+} from "../../lib/analysis/compare/types";
 import {
   formatChange,
   gaugeSentences,
@@ -21,6 +26,7 @@ import {
   pairText,
   shortName,
 } from "../../lib/query/compare/presentation";
+import { ROUTES_SHOWN, ROUTE_FIGURES, routeVerdictText } from "../../lib/query/compare/route-columns";
 import type { Screen } from "../terminal/screen";
 import { filledColumns } from "../terminal/stats-table";
 import { type Column, renderTable } from "../terminal/table";
@@ -49,10 +55,27 @@ export function comparisonLines(comparison: DetailedComparison, limit: number, s
       wrap(printable(sentence), width).map((line) => colors.dim(line)),
     ),
     "",
+    ...routeLines(comparison.routes, screen),
     ...findingLines(comparison, screen),
     ...renderTable(columns(rows, comparison.measure, screen), rows, screen),
     ...(hidden > 0 ? [colors.dim(`… and ${formatCount(hidden)} more. See them with --limit.`)] : []),
   ];
+}
+
+function routeLines(routes: RouteChange[], screen: Screen): string[] {
+  if (routes.length === 0) return [];
+  const rows = routes.slice(0, ROUTES_SHOWN);
+  const paint = (text: string, { verdict, running }: RouteChange): string =>
+    paintVerdict(isChange(verdict) ? verdict : running.verdict, text, screen);
+  const all: Column<RouteChange>[] = [
+    ...ROUTE_FIGURES.map((column): Column<RouteChange> => ({ ...column, align: "right" })),
+    { title: "Verdict", text: routeVerdictText, paint },
+    { title: "Route", cut: "end", text: ({ route }) => route },
+  ];
+  const hidden = routes.length - rows.length;
+  const more =
+    hidden > 0 ? [screen.colors.dim(`… and ${formatCount(hidden)} more. See them with --json.`)] : [];
+  return [...renderTable(filledColumns(all, rows), rows, screen), ...more, ""];
 }
 
 function findingLines(comparison: DetailedComparison, screen: Screen): string[] {

@@ -82,8 +82,8 @@ export async function benchAndOpen(database: Database, given: BenchOptions): Pro
       }));
       return openComparison(runs.base, runs.head, { measure: options.measure });
     });
-    for (const { comparison } of new Set([opened, opened.leading()]))
-      comparison.warnings.push(...shortfall(opened.comparison.overall, ids.base.length, options));
+    for (const warnings of new Set([opened, opened.leading()].map(({ comparison }) => comparison.warnings)))
+      warnings.push(...shortfall(opened.comparison.overall, ids.base.length, options));
     return opened;
   } finally {
     lab.close();
@@ -146,7 +146,7 @@ async function recordUntilPrecise(
     runs,
     warmup = 1,
     maxTime = DEFAULT_MAX_TIME,
-    measure = "busy",
+
     onProgress,
   } = options;
   const deadline = new Deadline(maxTime);
@@ -154,7 +154,7 @@ async function recordUntilPrecise(
   const pairs = await Pairs.planned(lab, [await rehearse(lab, sides.base), await rehearse(lab, sides.head)]);
   await warmUp(lab, sides, warmup - 1, options);
 
-  let [tally, plan] = [new Tally(measure), pairs.plan];
+  let [tally, plan] = [new Tally(options), pairs.plan];
   while (!isPreciseEnough(tally.results, precision, runs) && deadline.allowsAnother()) {
     const [done, soFar] = [tally.results.length, tally.results.at(-1)];
     const total = Math.min(pairsNeeded(done, soFar, precision), done + deadline.roundsLeft());
@@ -164,7 +164,7 @@ async function recordUntilPrecise(
     if (pairs.plan !== plan) {
       // The sides disturb each other, and may have done so before.
       for (const id of [...tally.ids.base, ...tally.ids.head]) database.relabel(id, null);
-      [tally, plan] = [new Tally(measure), pairs.plan];
+      [tally, plan] = [new Tally(options), pairs.plan];
     }
     tally.add(mapSides(pair.ids, (id) => database.open(id)));
   }

@@ -1,7 +1,6 @@
 import { setImmediate as nextTurn } from "node:timers/promises";
 import { type Sides, mapSides } from "../analysis/compare/basis";
 import { type Anchor, counterpart } from "../analysis/compare/counterpart";
-import { readGauge } from "../analysis/compare/gauges";
 import type { Plan } from "../analysis/compare/plans";
 import { inMeasure } from "../analysis/measures";
 import { SmileyError } from "../model/errors";
@@ -16,6 +15,7 @@ import type { ExperimentOptions } from "./options";
 import { Pairs } from "./pairs";
 import { rehearse } from "./rehearse";
 import type { Attempt, Scales, Stage } from "./search";
+import { readRun } from "./tally";
 import type { Worktree } from "./worktree";
 
 export type BisectProgress =
@@ -98,8 +98,13 @@ export class CommitScales implements Scales {
     }
     if (stage === "confirm") mapSides(pair.ids, (id, side) => this.confirmation(head)[side].push(id));
     const runs = mapSides(pair.ids, (id) => database.open(id));
-    const { amount, samples } = readGauge(runs.head, this.measure);
-    return { ...mapSides(runs, (stored) => this.amountIn(stored, runs)), quantum: amount / samples || 1 };
+    const readings = mapSides(runs, (stored) => readRun(stored, this.options));
+    const amounts = mapSides(
+      readings,
+      ({ amount, requests }, side) => (this.functionTotal(runs[side], runs) ?? amount) / (requests || 1),
+    );
+    const { amount, samples, requests } = readings.head;
+    return { ...amounts, quantum: amount / samples / (requests || 1) || 1 };
   }
 
   /** Checkouts can be large, and those outside `line` are done with. */
@@ -158,9 +163,9 @@ export class CommitScales implements Scales {
     this.discard(commit);
   }
 
-  private amountIn(recorded: StoredRun, pair: Sides<StoredRun>): Amount {
+  private functionTotal(recorded: StoredRun, pair: Sides<StoredRun>): Amount | null {
     const { function: reference } = this.options;
-    if (reference === undefined) return readGauge(recorded, this.measure).amount;
+    if (reference === undefined) return null;
     const stored = inMeasure(recorded, this.measure);
     const fn = counterpart((this.anchor ??= this.findAnchor(reference, pair)), stored);
     return amountOf(stored.totals().find((row) => row.fn === fn)?.total ?? 0, stored.measure);

@@ -5,7 +5,7 @@ import { type Profile, endOfSamples } from "../model/profile";
 import type { ThreadInfo } from "../model/run";
 import type { RunRecord } from "../model/sink";
 import type { Microseconds, ThreadId } from "../model/units";
-import { preloadFlag } from "../record/sources/program";
+import { agentPreload } from "../spool/preload";
 import type { Contender, Lab } from "./lab";
 import { REHEARSAL_VARIABLE, type Remark } from "./remarks";
 
@@ -50,7 +50,7 @@ export async function rehearse(lab: Lab, contender: Contender): Promise<Habits> 
         byThread.set(record.thread.id, { info: record.thread, busy: 0, idle: 0, start: Infinity, end: 0 });
       else if (record.kind === "slice") addSlice(byThread.get(record.thread)!, record.profile);
   };
-  const NODE_OPTIONS = `${preloadFlag(distFile("rehearsal.js"))} ${lab.env.NODE_OPTIONS ?? ""}`.trim();
+  const NODE_OPTIONS = `${agentPreload(distFile("rehearsal.js"))} ${lab.env.NODE_OPTIONS ?? ""}`.trim();
   const { exitCode } = await lab.recordWell(contender, {
     env: { NODE_OPTIONS, [REHEARSAL_VARIABLE]: file },
     onRecords,

@@ -32,6 +32,10 @@ function hasPeriods(runs: StoredRun[]): boolean {
   });
 }
 
+function isWindow(stored: StoredRun): boolean {
+  return stored.notes().some(({ code }) => code === "window");
+}
+
 function lengthOf(stored: StoredRun): number {
   return stored.run.durationMs ?? Math.max(0, ...stored.threads().map(({ end }) => end / 1000));
 }
@@ -43,15 +47,19 @@ export function perRun(runs: Sides<unknown[]>, paired: boolean): Basis {
 /** `requests` has each run's count, where both sides served some. */
 export function basisOf(runs: Sides<StoredRun[]>, paired: boolean, requests: Sides<number[]> | null): Basis {
   const pooled = hasPeriods(runs.base) || hasPeriods(runs.head);
-  if (requests !== null) return { ...perRequest(requests, paired), ...(pooled && { pooled, paired: false }) };
+  // A whole program that always makes the same few requests is no service.
+  const isService =
+    requests !== null &&
+    (pooled || new Set([...requests.base, ...requests.head]).size > 1 || runs.base.some(isWindow));
+  if (isService) return perRequest(requests, paired, pooled);
   if (!pooled) return perRun(runs, paired);
   const usual = median([...runs.base, ...runs.head].map(lengthOf));
   const sizes = mapSides(runs, (side) => side.map((stored) => lengthOf(stored) / usual));
   return { per: "period", sizes, pooled, paired: false };
 }
 
-export function perRequest(sizes: Sides<number[]>, paired: boolean): Basis {
-  const pooled = [...sizes.base, ...sizes.head].includes(0);
+export function perRequest(sizes: Sides<number[]>, paired: boolean, arePeriods = false): Basis {
+  const pooled = arePeriods || [...sizes.base, ...sizes.head].includes(0);
   return { per: "request", sizes, pooled, paired: paired && !pooled };
 }
 

@@ -7,6 +7,7 @@ import { inMeasure, measuresOf } from "../measures";
 import { reweighed } from "../measures/view";
 import { type Basis, type Sides, mapSides, perUnit, quantumOf, seriesOf } from "./basis";
 import { isJudged } from "./measurements";
+import { requestCount, summedLatency, trafficOf } from "./routes";
 import { mean, sum } from "./statistics";
 import type { GaugeName, MeasuredOverall, Overall } from "./types";
 import { judgeOverall } from "./verdicts";
@@ -37,7 +38,12 @@ export function gaugesOf(stored: StoredRun, range?: TimeRange): GaugeName[] {
   );
 }
 
-export function readGauge(stored: StoredRun, name: GaugeName, range?: TimeRange): Reading {
+/** For each request, wall time is latency: how long a service ran says nothing of it. */
+export function readGauge(stored: StoredRun, name: GaugeName, per: Basis["per"], range?: TimeRange): Reading {
+  if (name === "wall" && per === "request") {
+    const traffic = trafficOf(stored);
+    return { amount: summedLatency(traffic), samples: requestCount(traffic) };
+  }
   if (name === "wall") return elapsed(viewOf(stored, "busy", range));
   const view = name === "calls" ? (stored.recorded ?? stored) : viewOf(stored, name, range);
   const [functions, totals] = [view.functions(), view.totals()];

@@ -1,4 +1,4 @@
-import type { GaugeName, MeasuredOverall } from "./types";
+import type { GaugeName, Summary } from "./types";
 import { isChange } from "./wording";
 
 /** Wall time holds busy time, and so is the news only where it changed by this much more. */
@@ -7,16 +7,19 @@ const WALL_BEYOND_BUSY = 2;
 const LEAST_CALLS_RATIO = 1.01;
 
 /** What a report starts with: `chosen` unless another gauge changed clearly, and says more. */
-export function leadingGauge(
-  measures: Partial<Record<GaugeName, MeasuredOverall>>,
-  chosen: GaugeName,
-): GaugeName {
+export function leadingGauge({ measures, per }: Summary, chosen: GaugeName): GaugeName {
   const size = (name: GaugeName): number => {
     const overall = measures[name];
     return overall !== undefined && isChange(overall.verdict) ? Math.abs(overall.head - overall.base) : 0;
   };
-  const { busy, calls } = measures;
-  if (chosen === "busy" && size("wall") > WALL_BEYOND_BUSY * Math.abs(busy!.head - busy!.base)) return "wall";
+  const { busy, wall, calls } = measures;
+  if (chosen === "busy" && size("wall") > 0) {
+    // Requests queue, so their latency grows by many times what their work does, but in the same ratio.
+    const [inWall, inBusy] = [wall!, busy!].map(({ base, head, ratio }) =>
+      Math.abs(per === "request" ? Math.log(ratio) : head - base),
+    );
+    if (inWall > WALL_BEYOND_BUSY * inBusy) return "wall";
+  }
   const callsMatter = calls !== undefined && Math.max(calls.ratio, 1 / calls.ratio) >= LEAST_CALLS_RATIO;
   const order: GaugeName[] = [chosen, "wall", "alloc", "live", ...(callsMatter ? (["calls"] as const) : [])];
   return order.find((name) => size(name) > 0) ?? chosen;

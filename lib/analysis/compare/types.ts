@@ -95,6 +95,33 @@ export interface FunctionComparison {
   functions: FunctionChange[];
 }
 
+/** One route on one side, over all its runs. Times are of one request, and the last three add up to `meanMs`. */
+export interface RouteSide {
+  count: number;
+  errors: number;
+  meanMs: Milliseconds;
+  p50Ms: Milliseconds;
+  p95Ms: Milliseconds;
+  p99Ms: Milliseconds;
+  runningMs: Milliseconds;
+  waitingMs: Milliseconds;
+  blockedMs: Milliseconds;
+}
+
+export interface RouteVerdict extends Pick<Overall, "verdict" | "interval"> {
+  /** Null where only one side has the route. */
+  ratio: number | null;
+}
+
+/** Its own verdict is on the mean latency. */
+export interface RouteChange extends RouteVerdict {
+  route: string;
+  base: RouteSide | null;
+  head: RouteSide | null;
+  /** On the time that the route's own code ran. */
+  running: RouteVerdict;
+}
+
 /** What is said of the runs as wholes. */
 export interface Summary {
   /** What every amount of the comparison is for one of. */
@@ -104,6 +131,8 @@ export interface Summary {
   /** Each that both sides hold. */
   measures: Partial<Record<GaugeName, MeasuredOverall>>;
   byRun: Partial<Record<GaugeName, Sides<Amount[]>>>;
+  /** Empty unless both sides followed requests. */
+  routes: RouteChange[];
   /** What a report starts with. */
   lead: GaugeName;
 }

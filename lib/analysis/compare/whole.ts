@@ -1,4 +1,5 @@
 // A whole comparison: every gauge that both sides hold, and the functions in any measure.
+import { holds } from "../../model/captures";
 import type { MeasureName } from "../../model/measure";
 import type { StoredRun } from "../../model/stored-run";
 import type { TimeRange } from "../../model/units";
@@ -9,7 +10,9 @@ import { GAUGE_NAMES, amountsOf, gaugesOf, judgeGauge, readGauge, viewOf } from 
 import { leadingGauge } from "./lead";
 import { type MatchedRuns, matchRuns } from "./matched-runs";
 import { pairUp } from "./plans";
-import type { DetailedComparison, GaugeName, Summary } from "./types";
+import { compareRoutes, requestCount, routeWarnings, trafficOf } from "./routes";
+import { sum } from "./statistics";
+import type { DetailedComparison, FunctionComparison, GaugeName, Summary } from "./types";
 
 /** The runs of one side, and what to call them. */
 export interface NamedRuns {
@@ -37,12 +40,16 @@ export function compareSides(
   const pairs = pairUp(sides.base.runs, sides.head.runs);
   const runs = { base: sides.base.runs, head: pairs?.head ?? sides.head.runs };
   const all = [...runs.base, ...runs.head];
-  const basis = basisOf(runs, pairs !== null, null);
+  // Requests are summed as they end, and so have no time range.
+  const traffic = mapSides(runs, (side) => (range === undefined ? side.map(trafficOf) : []));
+  const requests = mapSides(traffic, (side) => side.map(requestCount));
+  const isServed =
+    all.every(({ run }) => holds(run, "requests")) && sum(requests.base) > 0 && sum(requests.head) > 0;
+  const basis = basisOf(runs, pairs !== null, isServed ? requests : null);
+  const routes = isServed ? compareRoutes(traffic, basis) : [];
   // What is held at one moment does not grow with a run's length.
   const basisFor = (name: GaugeName): Basis => (name === "live" ? perRun(runs, basis.paired) : basis);
-  const compareIn = (
-    name: MeasureName | undefined,
-  ): Omit<MeasuredComparison, "comparison"> & { found: ReturnType<typeof compareFunctions> } => {
+  const compareIn = (name: MeasureName | undefined): { matched: MatchedRuns; found: FunctionComparison } => {
     const views = mapSides(runs, (side) => side.map((stored) => viewOf(stored, name, range)));
     const matched = matchRuns(views.base, views.head);
     const names = mapSides(sides, (side) => side.name);
@@ -61,17 +68,25 @@ export function compareSides(
     lead: chosen,
     measures: {},
     byRun: {},
+    routes,
   };
   for (const name of GAUGE_NAMES.filter((each) => each === chosen || isTelling(each))) {
-    const readings = mapSides(runs, (side) => side.map((stored) => readGauge(stored, name, range)));
+    const readings = mapSides(runs, (side) =>
+      side.map((stored) => readGauge(stored, name, basis.per, range)),
+    );
     summary.measures[name] = judgeGauge(name, readings, basisFor(name));
     summary.byRun[name] = amountsOf(readings, basisFor(name));
   }
-  if (measure === undefined) summary.lead = leadingGauge(summary.measures, chosen);
+  if (measure === undefined) summary.lead = leadingGauge(summary, chosen);
 
   const whole = ({ matched, found }: typeof first): MeasuredComparison => ({
     matched,
-    comparison: { ...found, ...summary, overall: summary.measures[found.measure.name]! },
+    comparison: {
+      ...found,
+      ...summary,
+      overall: summary.measures[found.measure.name]!,
+      warnings: [...found.warnings, ...routeWarnings(routes)],
+    },
   });
   const { lead } = summary;
   let leading: MeasuredComparison | undefined;

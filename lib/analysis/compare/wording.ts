@@ -50,6 +50,7 @@ function perText(name: GaugeName, per: Summary["per"]): string {
 }
 
 export function gaugeTitle(name: GaugeName, per: Summary["per"]): string {
+  if (name === "wall" && per === "request") return "Mean latency";
   return (name === "calls" ? "Calls" : MEASURES[name].title) + perText(name, per);
 }
 
@@ -60,13 +61,10 @@ export function gaugeVerdict(verdict: Verdict, name: GaugeName): string {
 
 export function headline({ measures, lead, per }: Summary): string {
   const { verdict, ratio, base, head } = measures[lead]!;
-  const noun =
-    lead === "calls"
-      ? "as many"
-      : lead === "wall"
-        ? "the wall time"
-        : `the ${UNITS[MEASURES[lead].unit].noun}`;
-  const size = `${formatRatio(ratio)} (${ratio.toFixed(ratio < 0.1 ? 3 : 2)}× ${noun}${perText(lead, per)})`;
+  const kind =
+    lead === "calls" ? "as many" : `the ${lead === "wall" ? "wall time" : UNITS[MEASURES[lead].unit].noun}`;
+  const noun = lead === "wall" && per === "request" ? "the latency" : kind + perText(lead, per);
+  const size = `${formatRatio(ratio)} (${ratio.toFixed(ratio < 0.1 ? 3 : 2)}× ${noun})`;
   if (verdict === "too-few-runs") return `Too few runs to judge: ${size} may be noise`;
   if (verdict === "unclear") return `No clear change overall: ${size} is within the noise`;
   const { busy } = measures;

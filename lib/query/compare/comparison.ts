@@ -5,6 +5,7 @@ import type {
   FunctionSide,
   GaugeName,
   MeasuredOverall,
+  RouteChange,
   RunGroup,
   Summary,
 } from "../../analysis/compare/types";
@@ -38,6 +39,8 @@ export interface Comparison {
   per: Summary["per"];
   /** Set where the runs were recorded in pairs, and judged so. */
   plan: Plan | null;
+  /** Empty unless both sides followed requests. Those that changed come first. */
+  routes: RouteChange[];
   base: { name: string; runs: RunId[] };
   head: { name: string; runs: RunId[] };
   warnings: string[];
@@ -72,7 +75,7 @@ export function isRegression(
 }
 
 export function comparisonJson(comparison: DetailedComparison): Comparison {
-  const { measure, overall, measures, per, plan, base, head, warnings, functions } = comparison;
+  const { measure, overall, measures, per, plan, routes, base, head, warnings, functions } = comparison;
   const group = ({ name, runs }: RunGroup): Comparison["base"] => ({ name, runs: runs.map(({ id }) => id) });
   const means = (side: FunctionSide | null): ComparisonSide | null =>
     side && { calls: side.calls, ...selfAndTotal(side.self, side.total, measure) };
@@ -82,6 +85,7 @@ export function comparisonJson(comparison: DetailedComparison): Comparison {
     measures,
     per,
     plan,
+    routes,
     base: group(base),
     head: group(head),
     warnings,

@@ -1,4 +1,5 @@
 // What the terminal, Markdown and the browser all say about a comparison.
+import { groupBy } from "../../analysis/compare/group-by";
 import { mean } from "../../analysis/compare/statistics";
 import type { FunctionChange, FunctionComparison, RunGroup } from "../../analysis/compare/types";
 import { formatCalls, isChange, verdictWord } from "../../analysis/compare/wording";
@@ -11,6 +12,7 @@ export type Figure = "self" | "total" | "calls";
 export const FINDINGS_SHOWN = 8;
 /** A new caller leads if its total is this share of the largest other change. The rest is left for noise. */
 const EXPLAINS = 0.5;
+const LEAST_FOLDED = 5;
 const LONGEST_NAME = 60;
 const SLIGHT_SHARE = 0.002;
 const ABSENT = "–";
@@ -81,7 +83,27 @@ export function findings({ functions, base, head }: FunctionComparison): Functio
   // Of two that take as long, the one with less self time is the caller.
   const self = (row: FunctionChange): number => (row.head ?? row.base)!.self;
   told.sort((a, b) => rank(a) - rank(b) || stake(b) - stake(a) || self(a) - self(b));
-  return told[0]?.shifted ? [] : told;
+  return told[0]?.shifted ? [] : foldAlike(told);
+}
+
+/** When a caller runs more often, so does all below it. The first of those speaks for the rest. */
+function foldAlike(rows: FunctionChange[]): FunctionChange[] {
+  const isPlain = (row: FunctionChange): boolean =>
+    row.callsChanged && /^called [^,]*$/.test(row.explanation ?? "");
+  const alike = groupBy(rows.filter(isPlain), ({ explanation }) => explanation);
+  return rows.flatMap((row) => {
+    const group = isPlain(row) ? alike.get(row.explanation)! : [];
+    if (group.length < LEAST_FOLDED) return [row];
+    if (row !== group[0]) return [];
+    const total = ({ base, head }: FunctionChange): number => base!.total + head!.total;
+    const outermost = group.reduce((most, each) => (total(each) > total(most) ? each : most));
+    return [
+      {
+        ...outermost,
+        explanation: `${row.explanation}, as were ${plural(group.length - 1, "other function")}`,
+      },
+    ];
+  });
 }
 
 /** The rows of a table: the first findings, every verdict, then the largest changes, while there is room. */

@@ -79,11 +79,6 @@ function scriptExists(path: string): boolean {
   }
 }
 
-/** As NODE_OPTIONS takes it. */
-export function preloadFlag(file: string): string {
-  return `--require "${file.replace(/["\\]/g, "\\$&")}"`;
-}
-
 /** The agent goes first, so that it sees the program's own preloads. */
 export function environmentWithAgent(env: NodeJS.ProcessEnv, spool: string): NodeJS.ProcessEnv {
   const preload = agentPreload(distFile("agent.js"));

@@ -18,6 +18,7 @@ import { FlamePanel } from "../flame/flame-panel";
 import { useTitle } from "../shell/hooks";
 import { navigate, pageHref, runHref, setParams, useRoute } from "../shell/route";
 import { ChangeLink, ChangeTable } from "./change-table";
+import { RouteTable } from "./route-table";
 import { RunDots } from "./run-dots";
 import { SidePicker } from "./side-picker";
 import "./compare.css";
@@ -99,6 +100,7 @@ function Result({ base, head, revision }: ResultProps): VNode {
         <>
           <Verdict comparison={comparison} />
           <Warnings warnings={comparison.warnings.map((message) => ({ code: "comparison", message }))} />
+          <RouteTable routes={comparison.routes} />
           <Findings comparison={comparison} />
           <Panel
             title={search?.trim() ? `Functions that match "${search.trim()}"` : "Functions"}

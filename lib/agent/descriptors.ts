@@ -9,7 +9,7 @@ export const SPARED_DESCRIPTORS = 8;
 export function canOpen(count: number): boolean {
   const opened = list<number>();
   try {
-    while (opened.length < count) opened[opened.length] = openSync(__filename, "r");
+    while (opened.length < count) opened[opened.length] = openSync(process.execPath, "r");
     return true;
   } catch (error) {
     const { code } = error as NodeJS.ErrnoException;

@@ -114,7 +114,10 @@ export class ThreadRecorder implements EndingListener {
         const stage = load(this.board, WINDOW_SLOT);
         if (stage > this.stage || this.stage === STAGE.before) this.enter(stage);
         else if (this.stage === STAGE.open) this.collectors.flush(isLast);
-        if (isLast || this.stage === STAGE.closed) this.collectors.spool.sayEnded();
+        // Whoever began to end the thread meanwhile waits only for this flush.
+        const isLastNow = isEnding(this.board, threadId);
+        if (isLastNow && !isLast && this.stage === STAGE.open) this.collectors.flush(true);
+        if (isLast || isLastNow || this.stage === STAGE.closed) this.collectors.spool.sayEnded();
         else this.collectors.spool.sayAlive(SURVIVAL);
       });
     }

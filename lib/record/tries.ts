@@ -67,6 +67,6 @@ export class Tries {
     }
     const problem = `The rest of the run ${shortId(id)} cannot be stored, and is set aside in ${aside}. ${messageOf(cause)}`;
     const remedy = `Try again with smiley recover, or remove it with smiley delete ${shortId(id)}.`;
-    return new SmileyError(`${problem}\n${remedy}`, "failure", { cause });
+    return new SmileyError(`${problem} ${remedy}`, "failure", { cause });
   }
 }

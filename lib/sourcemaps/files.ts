@@ -1,6 +1,7 @@
 import { readFileSync, realpathSync, statSync } from "node:fs";
 import { isAbsolute } from "node:path";
 import { projectPath } from "../host/project";
+import { withoutVirtual } from "../host/plug-n-play";
 
 /** The text of a script, map or original source; null if it is missing or may not be read. */
 export type ReadFile = (path: string) => string | null;
@@ -16,7 +17,7 @@ export function codeReader(folder?: string): ReadFile {
     try {
       // Opening \\host\share would reach out to that host.
       if (/^[\\/]{2}/.test(path) && (within === null || isAbsolute(projectPath(within, path)))) return null;
-      const real = realpathSync(path);
+      const real = realpathSync(withoutVirtual(path));
       if (!READABLE.test(real) || (within !== null && isAbsolute(projectPath(within, real)))) return null;
       const stats = statSync(real);
       return stats.isFile() && stats.size <= LARGEST_FILE ? decodeText(readFileSync(real)) : null;

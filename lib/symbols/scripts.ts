@@ -10,6 +10,7 @@ import { type Microseconds, toMilliseconds } from "../model/units";
 import { Script, type ScriptContext } from "./script";
 import { damaged, decodeScript } from "../spool/frames";
 import { versionedPath } from "../model/versions";
+import { withoutVirtual } from "../host/plug-n-play";
 
 /** Larger files are sampled under V8's own names, and not stored. */
 const LARGEST_SOURCE = 64 * 1024 * 1024;
@@ -60,14 +61,19 @@ export class Scripts implements ScriptContext {
   /** The file as it is now, which is in doubt if it was written after `threadStart`. */
   onDisk(path: string, threadStart: Microseconds): Script | null {
     try {
-      const found = isAbsolute(path) ? statSync(path) : null;
+      const found = isAbsolute(path) ? statSync(withoutVirtual(path)) : null;
       if (!found?.isFile() || found.size > LARGEST_SOURCE) return null;
       if (found.mtimeMs > this.startedAt + toMilliseconds(threadStart)) {
         const message = `${projectPath(this.settings.root, path)} was written during the run, so its stored text may not be what ran.`;
         this.warn({ code: "source-changed", message });
       }
       const key = `${found.mtimeMs} ${found.size} ${path}`;
-      return this.remember(key, () => ({ path, text: readFileSync(path, "utf8"), indent: 0, probes: null }));
+      return this.remember(key, () => ({
+        path,
+        text: readFileSync(withoutVirtual(path), "utf8"),
+        indent: 0,
+        probes: null,
+      }));
     } catch {
       return null;
     }

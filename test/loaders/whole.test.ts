@@ -123,7 +123,7 @@ test("a spool whose storing killed a command is set aside, until it is tried aga
 
   await leaveSpool();
   expect((await app.smiley("list")).stderr).toMatch(
-    /set aside in .*\n.*smiley recover, or remove it with smiley delete \w{8}\./s,
+    /set aside in .*smiley recover, or remove it with smiley delete \w{8}\./s,
   );
   expect(recorded(app).status).toBe("incomplete");
   expect((await app.smiley("list")).stderr).toBe("");

@@ -12,6 +12,7 @@ import { TYPESCRIPT_PATH } from "../../model/typescript-path";
 import type { RecordingOptions } from "../options";
 import type { Subject } from "./source";
 import { agentPreload } from "../../spool/preload";
+import { yarnPreload } from "../../host/plug-n-play";
 
 export interface Program extends Subject {
   file: string;
@@ -79,11 +80,13 @@ function scriptExists(path: string): boolean {
   }
 }
 
-/** The agent goes first, so that it sees the program's own preloads. */
+/** The agent goes first, so that it sees the program's own preloads. Only Yarn's may be needed to find it. */
 export function environmentWithAgent(env: NodeJS.ProcessEnv, spool: string): NodeJS.ProcessEnv {
   const preload = agentPreload(distFile("agent.js"));
-  const others = env.NODE_OPTIONS?.replace(preload, "").trim();
-  return { ...env, NODE_OPTIONS: others ? `${preload} ${others}` : preload, [SPOOL_VARIABLE]: spool };
+  const given = env.NODE_OPTIONS ?? "";
+  const yarn = yarnPreload(given) ?? "";
+  const others = given.replace(preload, "").replace(yarn, "").trim();
+  return { ...env, NODE_OPTIONS: `${yarn} ${preload} ${others}`.trim(), [SPOOL_VARIABLE]: spool };
 }
 
 export async function startProgram(

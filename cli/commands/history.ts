@@ -118,6 +118,12 @@ function columns(
       drop: 2,
       text: ({ calls, total }) => (calls && total ? formatAmount(total / calls, measure) : ""),
     },
+    {
+      title: "Wait/call",
+      align: "right",
+      drop: 2,
+      text: ({ calls, waitMs }) => (calls && waitMs ? formatAmount(waitMs / calls, measure) : ""),
+    },
     { title: "Mode", drop: 1, text: ({ run }) => run.mode },
     {
       title: "Status",

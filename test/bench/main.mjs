@@ -5,7 +5,18 @@ import { join } from "node:path";
 import { parseArgs } from "node:util";
 import "./measure.mjs";
 
-const USUAL = ["overhead", "commands", "trace", "import", "web", "server", "verdicts", "scale", "crowds"];
+const USUAL = [
+  "overhead",
+  "commands",
+  "trace",
+  "import",
+  "web",
+  "server",
+  "verdicts",
+  "scale",
+  "crowds",
+  "waits",
+];
 const ON_REQUEST = ["diagnose", "savings", "kills", "soak"];
 
 const { values, positionals } = parseArgs({

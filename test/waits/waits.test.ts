@@ -64,6 +64,7 @@ test("waiting stands beside the time per call, and leads the summary", async () 
   expect(functions.find((row: any) => row.name === "one").waitPerCallMs).toBeGreaterThan(290);
   expect(functions.find((row: any) => row.name === "numbers")).not.toHaveProperty("waitMs");
   expect((await app.smiley("stats", "--own")).stdout).toMatch(/Per call +Wait\/call/);
+  expect((await app.json("history", "one")).runs[0].waitMs).toBeGreaterThan(20 * 290);
   const idle = project({ "app.mjs": "await new Promise((done) => setTimeout(done, 1500));" });
   expect((await idle.smiley("run", "app.mjs")).stderr).toMatch(
     /Run .*\n +Waits +Wall .*\n +1 .* app\.mjs:1\n/,

@@ -13,9 +13,10 @@ import {
 } from "../../model/measure";
 import type { Run } from "../../model/run";
 import type { FunctionSighting, RunLibrary, StoredRun } from "../../model/stored-run";
-import type { FunctionIndex } from "../../model/units";
+import { type FunctionIndex, type Milliseconds, toMilliseconds } from "../../model/units";
 import { findFunction } from "../find-function";
 import { runJson } from "../run-json";
+import { waitingIn } from "../summed-waits";
 import { type HistoryChange, historyChanges } from "./history-changes";
 
 export interface HistoryOptions {
@@ -33,6 +34,8 @@ export interface HistoryPoint extends SelfAndTotal {
   fn: FunctionIndex;
   line: number | null;
   calls: number | null;
+  /** In busy time, for an async function: the sum of its awaits. */
+  waitMs?: Milliseconds;
 }
 
 export interface FunctionHistory {
@@ -98,12 +101,18 @@ export function historyFrom(
   const shown = Math.min(limit ?? Infinity, sightings.length);
   const tested = sightings.slice(-shown - RUNS_OF_CONTEXT);
   const first = tested.length - shown;
+  // Each run has to be opened for this, so only a function that is known to wait pays for it.
+  const waits = measure.name === "busy" && waitingIn(stored, info, undefined) !== null;
+  const waitOf = (sighting: FunctionSighting): Pick<HistoryPoint, "waitMs"> => {
+    const waited = waits ? waitingIn(library.open(sighting.run.id), sighting.info, undefined) : null;
+    return waited === null ? {} : { waitMs: toMilliseconds(waited) };
+  };
   return {
     measure,
     name: displayName(info),
     file: info.file,
     runCount: sightings.length,
-    runs: tested.slice(first).map((sighting) => pointOf(sighting, measure)),
+    runs: tested.slice(first).map((sighting) => ({ ...pointOf(sighting, measure), ...waitOf(sighting) })),
     changes: historyChanges(library, tested, measure)
       .filter(({ index }) => index >= first)
       .map((change) => ({ ...change, index: change.index - first })),

@@ -16,6 +16,9 @@ export interface CatalogEntry {
 export const CATALOG: Record<string, CatalogEntry[]> = {
   Record: [
     { name: "run", summary: "record a script, or every Node process under a command" },
+    { name: "ps", summary: "list the Node processes that are running" },
+    { name: "attach", summary: "record a process that is already running" },
+    { name: "top", summary: "watch a running process's hottest functions, live" },
     { name: "import", summary: "store other tools' profiles, or a smiley export" },
   ],
   Read: [

@@ -20,8 +20,8 @@ import { printable } from "./terminal/text";
 const HOTTEST_SHOWN = 5;
 const FINDINGS_SHOWN = 2;
 
-/** Tells on stderr what a new run holds and what to try next. */
-export function printRunSummary(io: Io, database: Database, id: RunId): void {
+/** Tells on stderr what a new run holds and what to try next. Notes that were `told` are not repeated. */
+export function printRunSummary(io: Io, database: Database, id: RunId, told = new Set<string>()): void {
   const stored = database.open(id);
   const stats = statsOf(stored, { limit: HOTTEST_SHOWN + 1 });
   const screen = screenOf(io, "stderr");
@@ -34,7 +34,7 @@ export function printRunSummary(io: Io, database: Database, id: RunId): void {
   const waiting = waitingLines(stored, stats, { ...screen, width: screen.width - 2 });
   const lines = [...waiting.lines, ...(waiting.lines.length > 0 ? [""] : []), ...table.filter(Boolean)];
   printLines(io.stderr, ["", runHeading(stats.run, screen), ...lines.map((line) => `  ${line}`.trimEnd())]);
-  for (const { message } of stats.warnings) warn(io, message, "note");
+  for (const { message } of stats.warnings) if (!told.has(message)) warn(io, message, "note");
   const findings = findingsOf(stored, io);
   for (const [index, finding] of findings.slice(0, FINDINGS_SHOWN).entries())
     printLines(io.stderr, findingHeading(finding, index + 1, stats.run, screen));

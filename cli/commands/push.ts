@@ -19,7 +19,8 @@ import {
   withPyroscopeOptions,
   withWaitOption,
 } from "../remote/options";
-import { say, untilInterrupted } from "../remote/shared";
+import { untilInterrupted } from "../interrupt";
+import { say } from "../remote/shared";
 import { warn } from "../terminal/screen";
 
 interface PushFlags extends PyroscopeFlags {

@@ -11,7 +11,8 @@ import { withDatabase } from "../database";
 import { EXIT, type Io } from "../io";
 import { RUN_HELP, withExamples } from "../options";
 import { type SocketFlags, withSocketOptions, withWaitOption } from "../remote/options";
-import { formatWait, keysOf, say, untilInterrupted } from "../remote/shared";
+import { untilInterrupted } from "../interrupt";
+import { formatWait, keysOf, say } from "../remote/shared";
 import { warn } from "../terminal/screen";
 
 interface SendFlags extends SocketFlags {

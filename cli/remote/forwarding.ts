@@ -13,7 +13,8 @@ import { Database } from "../../lib/store/database";
 import type { Io } from "../io";
 import { warn } from "../terminal/screen";
 import { type PyroscopeFlags, type SocketFlags, keyFileOf, pyroscopeOptionsOf } from "./options";
-import { commandFor, formatWait, keysOf, say, untilInterrupted } from "./shared";
+import { untilInterrupted } from "../interrupt";
+import { commandFor, formatWait, keysOf, say } from "./shared";
 
 /** A wait shorter than this needs no announcement. */
 const MOMENT: Milliseconds = 1000;

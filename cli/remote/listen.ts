@@ -8,7 +8,8 @@ import type { Io } from "../io";
 import { outcomeText } from "../terminal/runs";
 import { warn } from "../terminal/screen";
 import type { SocketFlags } from "./options";
-import { keysOf, say, untilInterrupted } from "./shared";
+import { untilInterrupted } from "../interrupt";
+import { keysOf, say } from "./shared";
 
 /** Receives runs until the user interrupts. `purpose` ends the line that says it is ready. */
 export async function receiveRuns(

@@ -8,8 +8,6 @@ import { type Io, printLines } from "../io";
 import { printable } from "../terminal/text";
 import { type SocketFlags, keyFileOf } from "./options";
 
-const STOP_SIGNALS = ["SIGINT", "SIGTERM"] as const;
-
 export function keysOf<Of extends Role>(flags: SocketFlags, role: Of, io: Io): Keys<Of> | null {
   const file = keyFileOf(flags, io);
   return file === null ? null : readKeys(file, role);
@@ -17,20 +15,6 @@ export function keysOf<Of extends Role>(flags: SocketFlags, role: Of, io: Io): K
 
 export function say(io: Io, ...lines: string[]): void {
   printLines(io.stderr, lines.map(printable));
-}
-
-/** Lets `work` finish in its own way on Ctrl-C or SIGTERM. A second signal ends the process. */
-export async function untilInterrupted<Result>(
-  work: (signal: AbortSignal) => Promise<Result>,
-): Promise<Result> {
-  const interruption = new AbortController();
-  const interrupt = (): void => interruption.abort();
-  for (const name of STOP_SIGNALS) process.once(name, interrupt);
-  try {
-    return await work(interruption.signal);
-  } finally {
-    for (const name of STOP_SIGNALS) process.off(name, interrupt);
-  }
 }
 
 /** "10s", as the user would type it. */

@@ -73,5 +73,23 @@ export function wrapMethod<Wrapped extends Method>(
   for (const key of Reflect.ownKeys(original)) {
     if (key !== "prototype") defineProperty(wrapper, key, Reflect.getOwnPropertyDescriptor(original, key)!);
   }
+  const before = getOwnPropertyDescriptor(owner, name);
   defineProperty(owner, name, { value: wrapper, writable: true, configurable: true });
+  undoLog?.unshift(() => {
+    // One that the program has wrapped in turn must stay.
+    if (ownValue(owner, name) !== wrapper) return;
+    if (before === undefined) Reflect.deleteProperty(owner, name);
+    else defineProperty(owner, name, before);
+  });
+}
+
+let undoLog: (() => void)[] | null = null;
+
+/** Gives a function that puts back every method that is wrapped until it is called. */
+export function keepUndoLog(): () => void {
+  const log = (undoLog = [] as (() => void)[]);
+  return () => {
+    undoLog = null;
+    for (const undo of log) undo();
+  };
 }

@@ -26,7 +26,7 @@ export interface Target {
 
 export function openRun(
   options: RecordingOptions,
-  { command, cwd, typescript, skipLaunchers, ownFiles, cpuTime }: Subject,
+  { command, cwd, typescript, skipLaunchers, ownFiles, notes, cpuTime }: Subject,
   git: GitState,
   target: Target,
 ): OpenRun {
@@ -67,6 +67,7 @@ export function openRun(
       typescript,
       skipLaunchers,
       ownFiles,
+      notes,
       zero: monotonicTime(),
     };
     const startedAt = new Date().toISOString();

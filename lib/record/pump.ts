@@ -31,6 +31,7 @@ export class Pump {
     private readonly sink: RunSink,
   ) {
     this.pending = [{ kind: "start", run }];
+    for (const note of settings.notes ?? []) this.emit({ kind: "note", note });
     this.reader = new SpoolReader(spool.path);
     this.relay = new RelayReader(spool.path);
     this.scripts = new Scripts(spool.path, settings, Date.parse(run.startedAt), (record) =>

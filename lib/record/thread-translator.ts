@@ -14,6 +14,7 @@ import type { AgentSettings } from "../spool/settings";
 import type { Scripts } from "../symbols/scripts";
 import { ThreadSymbols } from "../symbols/thread-symbols";
 import { shrinkToCpuTime } from "./cpu-time";
+import { stallNote } from "./stall-note";
 import { HeapWatch } from "./memory/exhaustion";
 import { Readings } from "./memory/readings";
 import { keepSampledRuns } from "./sampled-runs";
@@ -96,6 +97,8 @@ export class ThreadTranslator {
         return this.takeCounts(header.seq, header.scripts);
       case "batch":
         return this.takeBatch(header, body);
+      case "stall":
+        return this.emit({ kind: "note", note: stallNote(header, this.info, this.symbols) });
       case "trace": {
         const { firstSeq, events, start, end, summaryBytes } = header;
         const [summary, data] = [body.subarray(0, summaryBytes), body.subarray(summaryBytes)];

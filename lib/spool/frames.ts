@@ -4,6 +4,7 @@ import {
   type SliceHeader,
   type SpooledPlace,
   type SpooledScript,
+  type StallHeader,
 } from "./layout";
 import type { RawProfile, V8Frame } from "../formats/v8/raw-profile";
 import { type Batch, type Topic, isBatch } from "../model/batch";
@@ -78,6 +79,12 @@ const HEADERS: Record<FrameHeader["kind"], Check> = {
   counts: shaped({ seq: isCount, scripts: listOf(shaped([isKey, listOf(isCount)])) }),
   trace: shaped({ firstSeq: isCount, events: isCount, start: isTime, end: isTime, summaryBytes: isCount }),
   batch: shaped({ topic: isText, seq: isCount, places: listOf((place) => isCount(place) || isFrame(place)) }),
+  stall: (header) =>
+    shaped({
+      frames: listOf(isFrame),
+      positions: listOf(shaped([isCount, isCount])),
+      regExp: orNull(isText),
+    })(header) && (header as StallHeader).frames.length === (header as StallHeader).positions.length,
   "trace-limit": shaped({ limit: isCount }),
   "late-samples": shaped({}),
   end: shaped({ ended: (ended) => typeof ended === "boolean" }),

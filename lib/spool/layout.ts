@@ -54,9 +54,20 @@ export interface ReadingHeader {
   nodes: number;
 }
 
+/** What a thread was found to be stuck in, innermost first. A frame's position is that of its function's first token. */
+export interface StallHeader {
+  kind: "stall";
+  frames: SpooledFrame[];
+  /** How far each has got. */
+  positions: [line: number, column: number][];
+  /** The pattern that is running, or the variable that holds it. */
+  regExp: string | null;
+}
+
 export type FrameHeader =
   | { kind: "thread"; thread: ThreadInfo }
   | SliceHeader
+  | StallHeader
   | ReadingHeader
   /** The program samples its own heap, so there are no more readings. */
   | { kind: "heap-taken"; at: Microseconds }

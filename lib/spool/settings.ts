@@ -1,5 +1,5 @@
 import type { Capture } from "../model/captures";
-import type { Mode } from "../model/run";
+import type { Mode, RunNote } from "../model/run";
 import type { Microseconds } from "../model/units";
 
 /** Names the run's spool folder in the program's environment. */
@@ -73,6 +73,8 @@ export interface AgentSettings {
   skipLaunchers: boolean;
   /** The files whose time is the row `(smiley)`. */
   ownFiles: string[];
+  /** What is known of the run from its start. */
+  notes?: RunNote[];
 }
 
 /** What `agent-block.js` offers to a recorder in its own thread. */

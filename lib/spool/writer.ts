@@ -24,6 +24,8 @@ export class SpoolWriter {
   /** True during a write, which a flush from an interrupt must not break into. */
   busy = false;
   closed = false;
+  /** Sees each frame before it is written, may write others ahead of it, and drops it by giving false. */
+  vet: ((header: FrameHeader) => boolean) | null = null;
   private descriptor = -1;
   private segment = 0;
   private written = 0;
@@ -53,7 +55,7 @@ export class SpoolWriter {
   }
 
   write(header: FrameHeader, body: Uint8Array = NO_BODY, more: Uint8Array = NO_BODY): void {
-    this.append(encodeHeader(header), body, more);
+    if (this.vet === null || this.vet(header)) this.append(encodeHeader(header), body, more);
   }
 
   /** The run is marked as not whole unless this is the thread's last word. */

@@ -115,6 +115,17 @@ export class Script {
     return place;
   }
 
+  /** The frame as the profiler would place it: at its parameters, which are the next that start in the text. */
+  fromFirstToken(frame: V8Frame): V8Frame {
+    const { name, line, column } = frame;
+    if (line === null || column === null || (line === 1 && column === 1 && name === "")) return frame;
+    const [next] = this.functions
+      .slice(1)
+      .filter((fn) => fn.line > line || (fn.line === line && fn.column >= column))
+      .toSorted((a, b) => a.line - b.line || a.column - b.column);
+    return next === undefined ? frame : { name, url: frame.url, line: next.line, column: next.column };
+  }
+
   /** The functions whose calls are counted, by their index. */
   counted(): Map<number, FunctionInfo> {
     return new Map(

@@ -97,6 +97,13 @@ export class ThreadSymbols {
     return stack.split("\n").map(original).join("\n");
   }
 
+  /** Of a position in a stack trace, which places a function at its first token. */
+  placeInStack(frame: V8Frame, line: number, column: number): Place {
+    const script = this.scriptOf(frame);
+    const place = this.placeOfFrame(script?.fromFirstToken(frame) ?? frame, line);
+    return { ...place, line: script?.locateInStack(line, column)?.line ?? place.line };
+  }
+
   placeOfSite(id: number): Place | null {
     const owner = this.probed.findLast(({ firstSite }) => firstSite <= id);
     if (owner === undefined) return null;

@@ -14,9 +14,9 @@ const UNTITLED = "\u200b";
 /** From now on only this session, and others of smiley's, hear of smiley's profiles. */
 export function keepProfilesTo(session: Session): void {
   defineProperty(session, OURS, { value: true });
-  if (INSTALLED in Session.prototype) return;
-  defineProperty(Session.prototype, INSTALLED, { value: true });
+  if (INSTALLED in Session.prototype.emit) return;
   filterNotifications();
+  defineProperty(Session.prototype.emit, INSTALLED, { value: true });
   nameUntitledProfiles();
 }
 

@@ -1,5 +1,5 @@
 import { join } from "node:path";
-import { Worker } from "node:worker_threads";
+import { Worker, type WorkerOptions } from "node:worker_threads";
 import type { AgentSettings } from "../../spool/settings";
 
 export interface HelperData {
@@ -9,22 +9,22 @@ export interface HelperData {
 }
 
 /** Starts the process's one helper thread, which times the flushes and rewrites files. */
-export function startHelper(data: HelperData): void {
+export function startHelper(workerData: HelperData): void {
+  // The parser recurses as deeply as the code it reads.
+  startHiddenWorker(join(__dirname, "agent-helper.js"), { workerData, resourceLimits: { stackSizeMb: 64 } });
+}
+
+/** A worker that the program does not hear of, and that does not keep it alive. */
+export function startHiddenWorker(script: string, options: WorkerOptions): Worker {
   const { nextTick } = process;
   // The constructor announces the worker in a tick, where the program's `worker` listeners would hear of it.
   process.nextTick = () => {};
   try {
-    const helper = new Worker(join(__dirname, "agent-helper.js"), {
-      workerData: data,
-      env: {},
-      execArgv: [],
-      // Otherwise Node opens the program's own streams, to pipe these into them.
-      stdout: true,
-      stderr: true,
-      // The parser recurses as deeply as the code it reads.
-      resourceLimits: { stackSizeMb: 64 },
-    });
-    helper.on("error", () => {}).unref();
+    // Otherwise Node opens the program's own streams, to pipe these into them.
+    const streams = { stdout: true, stderr: true };
+    const worker = new Worker(script, { ...options, ...streams, env: {}, execArgv: [] });
+    worker.on("error", () => {}).unref();
+    return worker;
   } finally {
     process.nextTick = nextTick;
   }

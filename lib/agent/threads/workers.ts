@@ -1,15 +1,5 @@
-import { Session } from "node:inspector";
 import { Worker, isMainThread } from "node:worker_threads";
-import {
-  apply,
-  compareExchange,
-  list,
-  load,
-  monotonicTime,
-  store,
-  substring,
-  wrapMethod,
-} from "../../host/originals";
+import { apply, compareExchange, list, load, monotonicTime, store, wrapMethod } from "../../host/originals";
 import {
   ANY_WORKER_SLOT,
   ASK_BINDING,
@@ -24,28 +14,17 @@ import {
 } from "./board";
 import { callMainThread } from "./call-main";
 import { HelperClient } from "./requests";
+import { evaluateInWorkers } from "./worker-sessions";
 
 /** Has the helper thread call `ASK_BINDING`. The reply says whether it could. */
 export interface InterruptRequest {
   kind: "interrupt";
 }
 
-const toInteger = Number.parseInt;
-
 /** A worker inside a native call cannot answer, and must not hold up its own end for long. */
 const LONGEST_WAIT_MS = 2000;
 /** One that has answered is given time to finish, even on a busy machine. */
 const LONGEST_FLUSH_MS = 30_000;
-const FLUSH_MESSAGE = JSON.stringify({
-  id: 1,
-  method: "Runtime.evaluate",
-  params: { expression: `${FLUSH_BINDING}()`, silent: true },
-});
-
-/** A title is `[worker 3] name`. The inspector's own `workerId` only counts what this session has seen. */
-function threadIdIn(title: string): number {
-  return toInteger(substring(title, "[worker ".length));
-}
 
 /** Makes the program's workers flush, however deeply nested. Only the main thread can reach them. */
 export class Workers {
@@ -69,27 +48,16 @@ export class Workers {
     );
   }
 
-  /**
-   * Gives the ids of the threads that were asked. It never waits, and is only for an interrupt: anywhere else Node
-   * can take a finished worker off its list while it walks that list for us, and then crashes.
-   */
+  /** Gives the ids of the threads that were asked. Only for an interrupt. */
   askAll(): number[] {
     const asked = list<number>();
     if (load(this.board, ANY_WORKER_SLOT) === 0) return asked;
-    const sessions = list<string>();
-    const session = new Session();
-    session.connect();
-    session.on("NodeWorker.attachedToWorker", ({ params }) => {
-      const threadId = threadIdIn(params.workerInfo.title);
+    evaluateInWorkers((threadId) => {
       const before = compareExchange(this.board, workerSlot(threadId), WORKER.recording, WORKER.asked);
-      if (before === WORKER.absent) return;
+      if (before === WORKER.absent) return null;
       asked[asked.length] = threadId;
-      sessions[sessions.length] = params.sessionId;
+      return `${FLUSH_BINDING}()`;
     });
-    session.post("NodeWorker.enable", { waitForDebuggerOnStart: false });
-    for (let index = 0; index < sessions.length; index++)
-      session.post("NodeWorker.sendMessageToWorker", { sessionId: sessions[index], message: FLUSH_MESSAGE });
-    session.disconnect();
     return asked;
   }
 

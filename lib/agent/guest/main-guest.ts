@@ -1,0 +1,161 @@
+import { existsSync, mkdtempSync, rmSync, writeFileSync } from "node:fs";
+import { close } from "node:inspector";
+import { tmpdir } from "node:os";
+import type { Worker } from "node:worker_threads";
+import { store } from "../../host/originals";
+import { messageOf } from "../../model/errors";
+import {
+  EXIT_FILE,
+  GUEST_FOLDER_PREFIX,
+  type Invitation,
+  type Visit,
+  type Welcome,
+  guestExpression,
+  leavingNoTrace,
+  loadingExpression,
+} from "../../spool/guest";
+import { TROUBLE_BYTES, TROUBLE_FILE } from "../../spool/layout";
+import { identify } from "../identity";
+import { barCalls } from "../threads/call-main";
+import { startHiddenWorker } from "../threads/start-helper";
+import { evaluateInWorkers } from "../threads/worker-sessions";
+import { FINISHED_SLOT, HELPER_NAME, type HelperMessage, SLOTS, STARTED_SLOT, recordingMark } from "./shared";
+import { ThreadGuest } from "./thread-guest";
+
+/** The path of the socket in the folder must fit in 104 bytes. */
+const LONGEST_PARENT = 70;
+/** A thread that never starts, as Node's own loader thread does not, is given up. */
+const MOST_INVITATIONS = 40;
+
+function makeFolder(): string {
+  const parents = [tmpdir(), "/tmp", "/dev/shm", process.cwd()];
+  for (const parent of parents.filter(
+    (path) => path.startsWith("/") && Buffer.byteLength(path) <= LONGEST_PARENT,
+  )) {
+    try {
+      const folder = mkdtempSync(`${parent}/${GUEST_FOLDER_PREFIX}`);
+      writeFileSync(`${folder}/${TROUBLE_FILE}`, new Uint8Array(TROUBLE_BYTES));
+      return folder;
+    } catch {
+      // The next may do.
+    }
+  }
+  throw new Error(`it can write to none of ${[...new Set(parents)].join(", ")}`);
+}
+
+/** The guest in the main thread, which alone can reach the workers. Its helper thread says when to flush and to leave. */
+export class MainGuest {
+  private readonly board = new Int32Array(new SharedArrayBuffer(4 * SLOTS));
+  private readonly thread = new ThreadGuest((question) => this.tell(question));
+  private readonly invitations = new Map<number, number>();
+  private helper: Worker | null = null;
+  private visit: Visit | null = null;
+  private visits = 0;
+
+  constructor(
+    private readonly binding: string,
+    private readonly source: string,
+  ) {}
+
+  /** What smiley itself calls. */
+  begin(invitation: Invitation): Welcome {
+    if (this.visit !== null) return { refusal: "it is already being recorded" };
+    let folder: string | undefined;
+    try {
+      this.visit = { ...invitation, folder: (folder = makeFolder()) };
+      this.visits++;
+      this.invitations.clear();
+      this.thread.follow(this.visit, false);
+      this.tell({ visit: this.visits, folder, openedInspector: invitation.openedInspector });
+      process.on("exit", this.onExit);
+      this.invite();
+      return { folder };
+    } catch (error) {
+      this.abandon();
+      if (folder !== undefined) rmSync(folder, { recursive: true, force: true });
+      return { refusal: messageOf(error) };
+    }
+  }
+
+  invite(): void {
+    this.follow(false);
+  }
+
+  flush(): void {
+    this.follow(true);
+  }
+
+  leave(): void {
+    const { visit } = this;
+    if (visit === null) return;
+    this.thread.leave();
+    const waited = evaluateInWorkers((threadId) =>
+      this.records(visit, threadId) ? `${this.binding}.leave()` : null,
+    );
+    if (this.thread.isRecording || waited > 0) return;
+    this.visit = null;
+    process.off("exit", this.onExit);
+    store(this.board, FINISHED_SLOT, this.visits);
+  }
+
+  closeInspector(): void {
+    close();
+  }
+
+  answer(value: string | null): void {
+    this.thread.answer(value);
+  }
+
+  private follow(isDue: boolean): void {
+    const { visit, binding } = this;
+    if (visit === null) return;
+    this.thread.follow(visit, isDue);
+    const call = `.follow(${JSON.stringify(visit)}, ${isDue})`;
+    let unstarted = this.thread.isRecording ? 0 : 1;
+    evaluateInWorkers((threadId, title) => {
+      if (this.records(visit, threadId)) return isDue ? leavingNoTrace(binding + call) : null;
+      const invited = this.invitations.get(threadId) ?? 0;
+      if (title.includes(HELPER_NAME) || invited >= MOST_INVITATIONS) return null;
+      this.invitations.set(threadId, invited + 1);
+      unstarted++;
+      // A worker is told its script once Node has set it up.
+      return leavingNoTrace(
+        `globalThis.process?.argv?.[1] && ${guestExpression(binding, this.source)}${call}`,
+      );
+    });
+    store(this.board, STARTED_SLOT, unstarted === 0 ? this.visits : 0);
+  }
+
+  private records({ folder }: Visit, threadId: number): boolean {
+    return existsSync(recordingMark(folder, identify(0, threadId).id));
+  }
+
+  /** The helper stays between visits: ending it just after it has called on this thread can abort Node 24. */
+  private tell(message: HelperMessage): void {
+    this.helper ??= startHiddenWorker(`${loadingExpression(this.source)}.help()`, {
+      eval: true,
+      name: HELPER_NAME,
+      workerData: { board: this.board, binding: this.binding },
+    }).once("exit", () => {
+      this.helper = null;
+      this.abandon();
+    });
+    this.helper.postMessage(message);
+  }
+
+  /** Without a helper, nothing would ever end the visit. */
+  private abandon(): void {
+    this.thread.onExit();
+    this.visit = null;
+    process.off("exit", this.onExit);
+  }
+
+  private readonly onExit = (code: number): void => {
+    barCalls(this.board);
+    try {
+      writeFileSync(`${this.visit?.folder}/${EXIT_FILE}`, String(code));
+    } catch {
+      // The run then counts as killed.
+    }
+  };
+}

@@ -1,0 +1,99 @@
+import { executionAsyncId } from "node:async_hooks";
+import { performance } from "node:perf_hooks";
+import { monotonicTime } from "../../host/originals";
+import type { Microseconds } from "../../model/units";
+import type { StallHeader } from "../../spool/layout";
+import { pathOf, withEngine } from "./loaded-scripts";
+import { regExpOfCall } from "./regexp-call";
+import type { Question } from "./shared";
+import { type LiveFrame, interruptedStack, isNodes } from "./stack";
+
+/** A thread that is busy as smiley comes is probably why it came. Later ones must be longer to be worth a note. */
+const FIRST_STALL: Microseconds = 200_000;
+const LATER_STALL: Microseconds = 900_000;
+const FRAMES_SHOWN = 3;
+
+/** Differs as soon as the thread has gone on to another callback. Null where Node is too old to say. */
+function currentCallback(): string | null {
+  const metrics = (performance.nodeTiming as { uvMetricsInfo?: { loopCount: number } }).uvMetricsInfo;
+  return metrics === undefined ? null : `${metrics.loopCount} ${executionAsyncId()}`;
+}
+
+/** The outer frames that two stacks share: all in the same call, and the innermost in the same function. */
+function sharedFrames(earlier: LiveFrame[], later: LiveFrame[]): { frames: LiveFrame[]; hasMoved: boolean } {
+  const frames: LiveFrame[] = [];
+  for (let depth = 1; depth <= Math.min(earlier.length, later.length); depth++) {
+    const [then, now] = [earlier.at(-depth)!, later.at(-depth)!];
+    if (then.url !== now.url || String(then.start) !== String(now.start)) break;
+    frames.unshift(now);
+    if (then.line !== now.line || then.column !== now.column) break;
+    if (depth === earlier.length && depth === later.length) return { frames, hasMoved: false };
+  }
+  return { frames, hasMoved: true };
+}
+
+/** Finds what a thread is stuck in. Samples cannot say: V8's profiler knows no loop or pattern that ran before it did. */
+export class Stalls {
+  private callback = currentCallback();
+  private since = monotonicTime();
+  private stack = interruptedStack();
+  private patience = FIRST_STALL;
+  private readonly reported = new Set<string>();
+  private unanswered: StallHeader | null = null;
+
+  /** `ask` has a variable read, and its value then comes to `answer`. */
+  constructor(
+    private readonly report: (stall: StallHeader) => void,
+    private readonly ask: ((question: Question) => void) | null,
+  ) {}
+
+  get isAsking(): boolean {
+    return this.unanswered !== null;
+  }
+
+  /** Says whether the samples so far have the stuck function missing. From now on they will not. */
+  look(): boolean {
+    if (this.isAsking) return false;
+    const [callback, stack] = [currentCallback(), interruptedStack()];
+    if (callback === null || callback !== this.callback) {
+      Object.assign(this, { callback, stack, since: monotonicTime(), patience: LATER_STALL });
+      return false;
+    }
+    if (monotonicTime() - this.since < this.patience) return false;
+    const { frames, hasMoved } = sharedFrames(this.stack, stack);
+    const own = frames.filter((frame) => !isNodes(frame));
+    const key = `${own[0]?.url} ${own[0]?.start}`;
+    const isFirst = this.patience === FIRST_STALL;
+    Object.assign(this, { stack, patience: LATER_STALL });
+    if (own.length === 0 || this.reported.has(key)) return false;
+    this.reported.add(key);
+
+    const [top] = own;
+    const regExp = withEngine(({ session, scripts, textOf }) => {
+      // A breakpoint throws the function's optimised code away, and the profiler then sees it made anew.
+      for (const { url, line, column } of isFirst ? own : []) {
+        const scriptId = scripts.get(pathOf(url))?.scriptId;
+        const location = { scriptId: scriptId!, lineNumber: line - 1, columnNumber: column - 1 };
+        if (scriptId !== undefined) session.post("Debugger.setBreakpoint", { location, condition: "false" });
+      }
+      return hasMoved ? null : regExpOfCall(textOf(pathOf(top.url)) ?? "", top.line, top.column);
+    });
+    const shown = own.slice(0, FRAMES_SHOWN);
+    this.unanswered = {
+      kind: "stall",
+      frames: shown.map(({ name, url, start }) => [name, url, ...start]),
+      positions: shown.map(({ line, column }) => [line, column]),
+      regExp,
+    };
+    if (regExp === null || regExp.startsWith("/") || this.ask === null) this.answer(null);
+    else this.ask({ expression: regExp, line: top.line - 1, column: top.column - 1 });
+    return isFirst && regExp === null;
+  }
+
+  /** Null if it could not be read, and empty if it is no regular expression. */
+  answer(value: string | null): void {
+    if (this.unanswered !== null)
+      this.report({ ...this.unanswered, regExp: (value ?? this.unanswered.regExp) || null });
+    this.unanswered = null;
+  }
+}

@@ -1,0 +1,121 @@
+import { once } from "node:events";
+import { readFileSync } from "node:fs";
+import { type Socket, connect } from "node:net";
+import { join } from "node:path";
+import { setTimeout as sleep } from "node:timers/promises";
+import { sourceHash } from "../host/identity";
+import { distFile } from "../host/installation";
+import type { Milliseconds } from "../model/units";
+import {
+  CONTROL_FILE,
+  type Invitation,
+  type Welcome,
+  guestBinding,
+  guestExpression,
+  leavingNoTrace,
+} from "../spool/guest";
+import { leaveNote } from "../spool/relay";
+import type { AgentSettings } from "../spool/settings";
+import { reportTrouble } from "../spool/writer";
+import { GuestFolder } from "./guest-folder";
+import { CLOSE_INSPECTOR } from "./inspector-client";
+import { type OpenOptions, evaluateIn } from "./open-inspector";
+import { type TargetProcess, cannotAttach } from "./target-process";
+
+const COPY_MS = 100;
+const RETRY_MS = 5;
+const HELPER_WITHIN: Milliseconds = 30_000;
+const LEAVE_WITHIN: Milliseconds = 5000;
+
+/** Why a visit ended. `dismissed` is the guest's own doing: smiley had not kept up. */
+export type Parting = { how: "left" | "dismissed" | "killed" } | { how: "exited"; exitCode: number };
+
+/** A guest at work in another process, whose spool is copied into ours. */
+export class Visit {
+  private constructor(
+    private readonly target: TargetProcess,
+    private readonly folder: GuestFolder,
+    private readonly spool: string,
+  ) {}
+
+  static async begin(
+    target: TargetProcess,
+    settings: AgentSettings,
+    spool: string,
+    options: OpenOptions,
+  ): Promise<Visit> {
+    const { pid, table } = target;
+    const source = readFileSync(distFile("agent-guest.js"), "utf8");
+    const binding = guestBinding(sourceHash(source).slice(0, 12));
+    // Through the guest, so that its time is not taken for the program's.
+    const closing = leavingNoTrace(
+      `typeof ${binding} === "undefined" ? ${CLOSE_INSPECTOR} : ${binding}.closeInspector()`,
+    );
+    const begin = (openedInspector: boolean): string => {
+      const invitation: Invitation = {
+        settings,
+        hasOtherFiles: !table.shares(pid, "files"),
+        openedInspector,
+      };
+      return leavingNoTrace(`${guestExpression(binding, source)}.begin(${JSON.stringify(invitation)})`);
+    };
+    const { value, error, exposedAt } = await evaluateIn(target, begin, closing, options);
+    const welcome = (value ?? { refusal: error?.split("\n")[0] }) as Welcome;
+    if ("refusal" in welcome) throw cannotAttach(pid, `${welcome.refusal}.`);
+    if (exposedAt !== null) {
+      const message = `The process opened its inspector on ${exposedAt}, not on loopback, for the moment that attaching took.`;
+      leaveNote(spool, { code: "inspector-exposed", message });
+    }
+    return new Visit(target, new GuestFolder(target, welcome.folder, spool), spool);
+  }
+
+  /** Copies until `leave` is aborted or the process ends. It never rejects. */
+  async follow(leave: AbortSignal): Promise<Parting> {
+    const control = await this.connect();
+    const hangUp = (): void => void control?.end();
+    if (leave.aborted) hangUp();
+    else leave.addEventListener("abort", hangUp);
+    const isOver = (): boolean => control === null || closed.signal.aborted;
+    const closed = new AbortController();
+    control?.on("close", () => closed.abort()).resume();
+    for (let deadline = Number.POSITIVE_INFINITY; !isOver() && performance.now() < deadline;) {
+      this.attempt(() => this.folder.copy());
+      if (leave.aborted) deadline = Math.min(deadline, performance.now() + LEAVE_WITHIN);
+      await sleep(COPY_MS, null, closed).catch(() => {});
+    }
+    leave.removeEventListener("abort", hangUp);
+    const hasStopped = isOver();
+    const hasLeft = leave.aborted && this.isAlive();
+    control?.destroy();
+    // Its descriptors close a moment before the process is gone.
+    for (let waits = 0; !hasLeft && waits < 100 && this.isAlive(); waits++) await sleep(RETRY_MS);
+    const exitCode = this.attempt(() => this.folder.finish(hasStopped)) ?? null;
+    if (exitCode !== null) return { how: "exited", exitCode };
+    return { how: hasLeft ? "left" : this.isAlive() ? "dismissed" : "killed" };
+  }
+
+  private isAlive(): boolean {
+    return this.target.table.facts(this.target.pid) !== null;
+  }
+
+  /** Null if the guest's helper thread never came up. */
+  private async connect(): Promise<Socket | null> {
+    for (
+      const deadline = performance.now() + HELPER_WITHIN;
+      performance.now() < deadline && this.isAlive();
+      await sleep(RETRY_MS)
+    ) {
+      const socket = connect(join(this.folder.path, CONTROL_FILE)).on("error", () => {});
+      if (await once(socket, "connect").catch(() => null)) return socket;
+    }
+    return null;
+  }
+
+  private attempt<Result>(work: () => Result): Result | undefined {
+    try {
+      return work();
+    } catch (error) {
+      return void reportTrouble(this.spool, error);
+    }
+  }
+}

@@ -214,7 +214,7 @@ export class Script {
   /** Whether a function that no source stands behind is a bundler's or compiler's own. webpack marks those lines. */
   private isRuntime({ name, line, origin }: FunctionInfo): boolean {
     if (origin !== "own" || line === null || name === TOP_LEVEL) return false;
-    if (this.map !== null) return true;
+    if (this.map !== null || name.startsWith("__webpack_")) return true;
     return (
       (this.isWebpack ??= this.source.text.includes("__webpack_require__")) &&
       this.lineText(line).startsWith("/******/")

@@ -1,7 +1,9 @@
 import { execFileSync } from "node:child_process";
+import { join } from "node:path";
+import { buildSync } from "esbuild";
 import { expect, test } from "vitest";
 import { hookBehavior } from "../../lib/agent/loading/node-hooks";
-import type { Project } from "../support/project";
+import { type Project, REPOSITORY, project } from "../support/project";
 import { NODE, nodeHas, projectFrom, recorded } from "./support";
 
 /** Node names the process in its warnings. */
@@ -80,4 +82,28 @@ test("the table of how hooks behave agrees with the source of this Node", () => 
     execFileSync(NODE, ["--no-deprecation", "-p", script], { encoding: "utf8" }),
   );
   expect(hookBehavior(version)).toEqual(found);
+});
+
+test("a program ends although smiley's helper thread has printed something", async () => {
+  const app = project({
+    "main.cjs": `const { startHiddenWorker } = require("./hidden.cjs");
+      const { port1, port2 } = new MessageChannel();
+      startHiddenWorker(__dirname + "/noisy.cjs", { workerData: port2, transferList: [port2] });
+      port1.once("message", () => setTimeout(() => console.log("done"), 100));`,
+    "noisy.cjs":
+      'console.error("Warning"); require("node:worker_threads").workerData.postMessage(0); setInterval(() => {}, 1000);',
+  });
+  const entryPoints = [join(REPOSITORY, "lib/agent/threads/start-helper.ts")];
+  buildSync({
+    entryPoints,
+    bundle: true,
+    platform: "node",
+    external: ["pnpapi"],
+    outfile: app.path("hidden.cjs"),
+  });
+  expect(await app.start(NODE, ["main.cjs"]).finished).toMatchObject({
+    status: 0,
+    stdout: "done\n",
+    stderr: "",
+  });
 });

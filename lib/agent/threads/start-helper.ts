@@ -1,6 +1,7 @@
 import { join } from "node:path";
 import { Worker, type WorkerOptions } from "node:worker_threads";
 import type { AgentSettings } from "../../spool/settings";
+import { ownYarnRuntime } from "../../host/plug-n-play";
 
 export interface HelperData {
   board: Int32Array;
@@ -22,7 +23,11 @@ export function startHiddenWorker(script: string, options: WorkerOptions): Worke
   try {
     // Otherwise Node opens the program's own streams, to pipe these into them.
     const streams = { stdout: true, stderr: true };
-    const worker = new Worker(script, { ...options, ...streams, env: {}, execArgv: [] });
+    const yarn = ownYarnRuntime();
+    const execArgv = yarn === null ? [] : ["--require", yarn];
+    const worker = new Worker(script, { ...options, ...streams, env: {}, execArgv });
+    // A stream that is given anything, such as a warning, asks for more, and that would keep the process alive.
+    worker.stdout._read = worker.stderr._read = () => {};
     worker.on("error", () => {}).unref();
     return worker;
   } finally {

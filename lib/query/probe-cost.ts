@@ -44,7 +44,8 @@ export function probeNotes(stored: StoredRun, sums: SampleSums, selection: Selec
   const net = sums.weight - sums.idle - sums.smiley;
   const cost = Math.min(calls * each, net * MOST);
   const marked = totals.filter((row) => bendOf(stored, row, selection) !== null);
-  if (marked.length === 0 && (cost < NOTED_TIME || cost < net * NOTED_SHARE)) return [];
+  const misleads = marked.some(({ self }) => self >= net * NOTED_SHARE);
+  if (!misleads && (cost < NOTED_TIME || cost < net * NOTED_SHARE)) return [];
   const functions = stored.functions();
   const worst = (marked.length > 0 ? marked : totals).toSorted((a, b) => b.calls - a.calls).slice(0, NAMED);
   const names = worst.map(({ fn }) => displayName(functions[fn])).join(", ");

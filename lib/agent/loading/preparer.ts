@@ -4,6 +4,7 @@ import type { AgentSettings } from "../../spool/settings";
 import { HelperClient } from "../threads/requests";
 import type { HelperData } from "../threads/start-helper";
 import type { ScriptCache } from "./script-cache";
+import { unwrap } from "./wrappers";
 import { NO_PROBES_SLOT } from "../threads/board";
 
 export type Format = "commonjs" | "module";
@@ -98,9 +99,12 @@ export class Preparer {
     if (file.path === ownFiles[0]) return AS_IT_IS;
     const isPackage = includes(file.path, "node_modules", startsWith(file.path, root) ? root.length : 0);
     if (isPackage && !this.wantsPackages && file.compileAs === undefined) return AS_IT_IS;
-    const reply = this.cached(file) ?? this.helper.ask({ kind: "prepare", ...file }) ?? AS_IT_IS;
-    if (reply.syntaxError === undefined) return reply;
-    throw syntaxError(reply.syntaxError);
+    const wrapped = file.format === "script" ? unwrap(file.text) : null;
+    if (wrapped === null) return this.prepareFile(file);
+    const { before, text, after, format } = wrapped;
+    const columnOffset = before.length + (file.columnOffset ?? 0);
+    const { code } = this.prepareFile({ ...file, text, format, columnOffset });
+    return code === undefined ? AS_IT_IS : { code: before + code + after };
   }
 
   /** Has the helper thread read now what it would otherwise read when first needed. */
@@ -110,6 +114,12 @@ export class Preparer {
 
   locate(specifier: string, parent: string): string | undefined {
     return this.helper.ask({ kind: "locate", specifier, parent })?.located;
+  }
+
+  private prepareFile(file: Omit<PrepareRequest, "kind">): HelperReply {
+    const reply = this.cached(file) ?? this.helper.ask({ kind: "prepare", ...file }) ?? AS_IT_IS;
+    if (reply.syntaxError === undefined) return reply;
+    throw syntaxError(reply.syntaxError);
   }
 
   private cached(file: Omit<PrepareRequest, "kind">): HelperReply | null {

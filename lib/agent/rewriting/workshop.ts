@@ -3,6 +3,7 @@ import { join } from "node:path";
 import { pathHash } from "../../host/identity";
 import { projectPath } from "../../host/project";
 import { INSERTION_START } from "../../instrument/protocol";
+import { mapUrlOf } from "../../sourcemaps/find-map";
 import { messageOf } from "../../model/errors";
 import { writeWhole } from "../../host/write-whole";
 import type { Format, HelperReply, HelperRequest, PrepareRequest } from "../loading/preparer";
@@ -12,7 +13,6 @@ import { type SpooledScript, scriptFileName, textsFileName } from "../../spool/l
 import { reportTrouble } from "../../spool/writer";
 import type { GeneratedCode } from "./generated-code";
 import { includeFilter } from "./rules";
-import { unwrap } from "./wrappers";
 import { TOO_LARGE, isTooLarge } from "../../instrument/size-limit";
 import { appendToSpool, leaveNote, needsRelay, relay } from "../../spool/relay";
 
@@ -50,26 +50,16 @@ export class Workshop {
     return {};
   }
 
-  private async prepare(request: PrepareRequest): Promise<HelperReply> {
+  private async prepare(file: PrepareRequest): Promise<HelperReply> {
     // It has come through another of our hooks.
-    if (request.text.includes(INSERTION_START) && request.text.includes("__smiley")) return {};
-    const wrapped = request.format === "script" ? unwrap(request.text) : null;
-    const columnOffset = (wrapped?.before.length ?? 0) + (request.columnOffset ?? 0);
-    const reply = await this.prepareFile(
-      wrapped ? { ...request, text: wrapped.text, format: wrapped.format, columnOffset } : request,
-    );
-    return wrapped && reply.code !== undefined
-      ? { code: wrapped.before + reply.code + wrapped.after }
-      : reply;
-  }
-
-  private async prepareFile(file: PrepareRequest): Promise<HelperReply> {
+    if (file.text.includes(INSERTION_START) && file.text.includes("__smiley")) return {};
     const { path, text, format, compileAs, columnOffset: indent = 0 } = file;
     const generated =
       this.settings.mode === "sample" || compileAs ? null : await this.generatedCode(path, text);
     const probes = !file.untouched && this.isIncluded(path, generated?.sources ?? []);
     const typescript = compileAs && (await import("./typescript"));
-    const isPlain = !compileAs && !file.isImported && !text.includes(MAP_MARKER);
+    // Its text alone decides what becomes of it, so the program's threads can find it in the cache.
+    const isPlain = !compileAs && !file.isImported && (mapUrlOf(text)?.startsWith("data:") ?? true);
     const context = isPlain
       ? ""
       : JSON.stringify([compileAs, file.isImported, generated?.content, typescript?.surroundings(path)]);

@@ -1,14 +1,15 @@
 // The library. All that is exported here must keep working for good, so add only what is worth that.
-export { SmileyError, isRegression, openDatabase, profile, record } from "./api/library";
+export { SmileyError, attach, isRegression, openDatabase, profile, ps, record } from "./api/library";
 export { span } from "./api/span";
 
 export type { Step } from "./analysis/trace/step-json";
+export type { NodeProcess } from "./attach/node-processes";
 export type { BenchOptions } from "./experiment/bench";
 export type { BisectOptions, Bisection } from "./experiment/bisect";
 export type { CompareOptions, Comparison, FunctionHistory, HistoryOptions, Verdict } from "./api/compare";
 export type { ExportFormat, ExportOptions, ExportedRun } from "./api/export";
 export type { ImportedRun } from "./api/import";
-export type { ProfileOptions, RecordOptions, Recording } from "./api/library";
+export type { AttachOptions, ProfileOptions, RecordOptions, Recording } from "./api/library";
 export type { CommandContext, Plugin, PluginCommand, PluginHost } from "./api/plugin";
 export type { PruneOptions } from "./api/prune";
 export type { ImportOptions, RunDatabase } from "./api/run-database";

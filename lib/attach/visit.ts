@@ -22,6 +22,8 @@ import { CLOSE_INSPECTOR } from "./inspector-client";
 import { type OpenOptions, evaluateIn } from "./open-inspector";
 import { type TargetProcess, cannotAttach } from "./target-process";
 
+/** Any byte will do. */
+const LEAVE = "\n";
 const COPY_MS = 100;
 const RETRY_MS = 5;
 const HELPER_WITHIN: Milliseconds = 30_000;
@@ -36,6 +38,7 @@ export class Visit {
     private readonly target: TargetProcess,
     private readonly folder: GuestFolder,
     private readonly spool: string,
+    private readonly control: Socket | null,
   ) {}
 
   static async begin(
@@ -66,18 +69,19 @@ export class Visit {
       const message = `The process opened its inspector on ${exposedAt}, not on loopback, for the moment that attaching took.`;
       leaveNote(spool, { code: "inspector-exposed", message });
     }
-    return new Visit(target, new GuestFolder(target, welcome.folder, spool), spool);
+    const folder = new GuestFolder(target, welcome.folder, spool);
+    return new Visit(target, folder, spool, await connectToGuest(target, folder));
   }
 
   /** Copies until `leave` is aborted or the process ends. It never rejects. */
   async follow(leave: AbortSignal): Promise<Parting> {
-    const control = await this.connect();
-    const hangUp = (): void => void control?.end();
+    const { control } = this;
+    const hangUp = (): void => void control?.write(LEAVE);
     if (leave.aborted) hangUp();
     else leave.addEventListener("abort", hangUp);
     const isOver = (): boolean => control === null || closed.signal.aborted;
     const closed = new AbortController();
-    control?.on("close", () => closed.abort()).resume();
+    for (const event of ["end", "close"]) control?.on(event, () => closed.abort()).resume();
     for (let deadline = Number.POSITIVE_INFINITY; !isOver() && performance.now() < deadline;) {
       this.attempt(() => this.folder.copy());
       if (leave.aborted) deadline = Math.min(deadline, performance.now() + LEAVE_WITHIN);
@@ -86,29 +90,16 @@ export class Visit {
     leave.removeEventListener("abort", hangUp);
     const hasStopped = isOver();
     const hasLeft = leave.aborted && this.isAlive();
-    control?.destroy();
     // Its descriptors close a moment before the process is gone.
     for (let waits = 0; !hasLeft && waits < 100 && this.isAlive(); waits++) await sleep(RETRY_MS);
     const exitCode = this.attempt(() => this.folder.finish(hasStopped)) ?? null;
+    control?.destroy();
     if (exitCode !== null) return { how: "exited", exitCode };
     return { how: hasLeft ? "left" : this.isAlive() ? "dismissed" : "killed" };
   }
 
   private isAlive(): boolean {
     return this.target.table.facts(this.target.pid) !== null;
-  }
-
-  /** Null if the guest's helper thread never came up. */
-  private async connect(): Promise<Socket | null> {
-    for (
-      const deadline = performance.now() + HELPER_WITHIN;
-      performance.now() < deadline && this.isAlive();
-      await sleep(RETRY_MS)
-    ) {
-      const socket = connect(join(this.folder.path, CONTROL_FILE)).on("error", () => {});
-      if (await once(socket, "connect").catch(() => null)) return socket;
-    }
-    return null;
   }
 
   private attempt<Result>(work: () => Result): Result | undefined {
@@ -118,4 +109,17 @@ export class Visit {
       return void reportTrouble(this.spool, error);
     }
   }
+}
+
+/** Null if the guest's helper thread never came up. */
+async function connectToGuest({ table, pid }: TargetProcess, folder: GuestFolder): Promise<Socket | null> {
+  const deadline = performance.now() + HELPER_WITHIN;
+  for (; performance.now() < deadline && table.facts(pid) !== null; await sleep(RETRY_MS)) {
+    const socket = connect({ path: join(folder.path, CONTROL_FILE), allowHalfOpen: true }).on(
+      "error",
+      () => {},
+    );
+    if (await once(socket, "connect").catch(() => null)) return socket;
+  }
+  return null;
 }

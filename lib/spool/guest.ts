@@ -5,7 +5,7 @@ import type { AgentSettings } from "./settings";
 /** The script's name in the target. It is no file. */
 export const GUEST_FILE = "smiley:guest";
 export const GUEST_FOLDER_PREFIX = "smiley-attach-";
-/** A socket in that folder. The guest records while it is connected, and closes it once every thread has stopped. */
+/** A socket in that folder. The guest records until smiley writes to it or is gone, and ends it once every thread has stopped. */
 export const CONTROL_FILE = "control";
 /** Holds the exit code, if the process exits while it is recorded. */
 export const EXIT_FILE = "exit";

@@ -52,10 +52,12 @@ async function serve({ visit, folder, openedInspector }: NewVisit): Promise<void
   const end = (): void => over.abort();
   const unheard = setTimeout(end, CONNECT_WITHIN_MS);
   let smiley: Socket | undefined;
-  const server = createServer({ allowHalfOpen: true }, (socket) => {
+  let gone: Promise<unknown> | undefined;
+  const server = createServer((socket) => {
     clearTimeout(unheard);
     server.close();
-    smiley = socket.on("end", end).on("error", end).resume();
+    smiley = socket.on("data", end).on("error", end);
+    gone = new Promise((resolve) => socket.on("close", resolve)).then(end);
   });
   server.on("error", end).listen(`${folder}/${CONTROL_FILE}`);
 
@@ -79,12 +81,11 @@ async function serve({ visit, folder, openedInspector }: NewVisit): Promise<void
   }
   clearTimeout(unheard);
   server.close();
-  // If smiley lives, it has yet to read the rest. It removes the folder then.
-  const remove = (): void => rmSync(folder, { recursive: true, force: true });
+  // If smiley lives, it has yet to read the rest.
   smiley?.end();
-  await sleep(smiley === undefined ? 0 : CONNECT_WITHIN_MS);
+  await gone;
   try {
-    remove();
+    rmSync(folder, { recursive: true, force: true });
   } catch {
     // The process may have given up its rights since.
   }

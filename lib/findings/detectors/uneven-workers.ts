@@ -11,13 +11,23 @@ const LEAST_COST: Microseconds = 100_000;
 const LEAST_SHARE = 0.25;
 const NEXT_SHOWN = 3;
 
-const busyOf = ({ duration, idle }: Thread): Microseconds => duration - idle;
+/** Reading one thread's sums takes as long as reading all. */
+const MOST_READ = 16;
+
+/** Less the recorder's work, which is alike in all workers and so hides their difference. */
+function workIn({ stored, functions }: Facts, group: Thread[]): Map<Thread, Microseconds> {
+  const recorder = (id: string): Microseconds =>
+    group.length === 1 || group.length > MOST_READ ? 0 : (stored.totals(id).find(({ fn }) => functions[fn].origin === "smiley")?.self ?? 0);
+  return new Map(group.map((thread) => [thread, thread.duration - thread.idle - recorder(thread.id)]));
+}
 
 /** Workers of one script, of which one is still at work long after the others. */
 export function* unevenWorkers(facts: Facts): Generator<Suspicion> {
   const { stored, functions } = facts;
   const workers = stored.threads().filter(({ kind, samples }) => kind !== "main" && samples > 0);
   for (const group of groupBy(workers, ({ kind, name }) => `${kind} ${name}`).values()) {
+    const work = workIn(facts, group);
+    const busyOf = (thread: Thread): Microseconds => work.get(thread)!;
     const [slowest, ...others] = group.toSorted((a, b) => busyOf(b) - busyOf(a));
     const atOnce = mostAtOnce(group);
     const even = group.reduce((sum, thread) => sum + busyOf(thread), 0) / atOnce;

@@ -3,9 +3,10 @@ import { formatRatio } from "../../lib/analysis/compare/wording";
 import type { Bisection } from "../../lib/experiment/bisect";
 import { shortCommit } from "../../lib/experiment/commit-scales";
 import { formatCount, plural } from "../../lib/model/format";
+import { code, prose } from "../terminal/markdown";
 import type { Screen } from "../terminal/screen";
 import { printable, wrap } from "../terminal/text";
-import { code, comparisonMarkdown, prose } from "./markdown";
+import { comparisonMarkdown } from "./markdown";
 import { comparisonLines } from "./text";
 
 interface Report {

@@ -21,35 +21,13 @@ import {
   shortName,
 } from "../../lib/query/compare/presentation";
 import { ROUTES_SHOWN, ROUTE_FIGURES, routeVerdictText } from "../../lib/query/compare/route-columns";
-import { printable, truncate } from "../terminal/text";
 import { type Gate, gateText } from "../../lib/query/compare/gates";
+import { code, inCell, prose } from "../terminal/markdown";
 
-/** Keeps a comment well inside the size that code hosts accept. */
-const LONGEST_TEXT = 400;
 const GATE_TITLES = { failed: "Check failed", passed: "Check passed", blind: "Not checked" } as const;
-
-/** A user's text as prose: no mark-up, and nothing that a code host would turn into a link or a mention. */
-export function prose(text: string): string {
-  return truncate(printable(text), LONGEST_TEXT)
-    .replace(/[\\`*_[\]|~$]/g, "\\$&")
-    .replace(/[&<>]/g, (character) => `&#${character.charCodeAt(0)};`)
-    .replace(/[@#](?<!&#)(?=\w)|:(?=\/\/)|(?<=www)\./g, "$&&#8203;");
-}
-
-/** A code span, fenced by more backticks than the text holds. */
-export function code(text: string): string {
-  const shown = truncate(printable(text), LONGEST_TEXT);
-  const fence = "`".repeat(Math.max(0, ...(shown.match(/`+/g) ?? []).map((run) => run.length)) + 1);
-  return fence.length > 1 ? `${fence} ${shown} ${fence}` : `\`${shown}\``;
-}
 
 function functionText(row: FunctionChange): string {
   return row.file === null ? code(shortName(row)) : `${code(shortName(row))} in ${code(formatLocation(row))}`;
-}
-
-/** A table is split at bars before code spans are read. A backslash of the text must not undo the escape. */
-function inCell(spans: string): string {
-  return spans.replace(/(\\*)\|/g, "$1$1\\|");
 }
 
 function routeTable(routes: RouteChange[]): string[] {

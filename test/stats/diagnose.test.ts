@@ -13,7 +13,9 @@ import { REPOSITORY, project } from "../support/project";
 
 async function recorded(name: string, isMended = false) {
   const { files, main, options } = [...FAULTS, ...HEALTHY].find((each) => each.name === name);
-  const app = project(Object.fromEntries(Object.entries<any>(files).map(([file, text]) => [file, text(isMended)])));
+  const app = project(
+    Object.fromEntries(Object.entries<any>(files).map(([file, text]) => [file, text(isMended)])),
+  );
   symlinkSync(join(REPOSITORY, "node_modules"), app.path("node_modules"));
   const { status, stderr: summary } = await app.smiley("run", "--mode", "count", ...options, main);
   expect(status, summary).toBe(0);
@@ -46,12 +48,23 @@ test.each([
   ["scrypt in Fastify", "thread-pool", "derive", /GET \/key/],
   ["splitting a text for one line", "allocation", "lineOf", /\d+ MB/],
   ["all of rxjs, inside a function", "module-loading", "firstOf", /loading modules/],
-])("%s is found", async (name, kind, where, title) => {
-  const { findings } = await recorded(name);
-  expect(findings.find((each) => each.kind === kind)).toMatchObject({ function: where, title: expect.stringMatching(title) });
-}, 120_000);
+])(
+  "%s is found",
+  async (name, kind, where, title) => {
+    const { findings } = await recorded(name);
+    expect(findings.find((each) => each.kind === kind)).toMatchObject({
+      function: where,
+      title: expect.stringMatching(title),
+    });
+  },
+  120_000,
+);
 
-test.each(["many searches of a short list", "a batch job that reads and computes in turn", "retries with a pause"])(
+test.each([
+  "many searches of a short list",
+  "a batch job that reads and computes in turn",
+  "retries with a pause",
+])(
   "%s is healthy",
   async (name) => {
     const { app, findings } = await recorded(name);
@@ -66,15 +79,23 @@ test("one worker's excess over an even share is the saving, and a run without wa
     mode: "sample" as const,
     stacks: "(idle) 900",
     edit: (records) =>
-      records.splice(-1, 0, ...lengths.flatMap((length, index) => [
-        { kind: "thread", thread: threadInfo(`w${index}`) },
-        { kind: "slice", thread: `w${index}`, seq: 0, profile: profileFromText(`work > crunch ${length}`) },
-      ])),
+      records.splice(
+        -1,
+        0,
+        ...lengths.flatMap((length, index) => [
+          { kind: "thread", thread: threadInfo(`w${index}`) },
+          { kind: "slice", thread: `w${index}`, seq: 0, profile: profileFromText(`work > crunch ${length}`) },
+        ]),
+      ),
   });
   const app = storeRuns(project(), [withWorkers(320, 300, 280), withWorkers(700, 100, 100)]);
   const { findings, missing } = await app.json("diagnose");
-  expect(findings).toMatchObject([{ kind: "uneven-workers", function: "crunch", cost: { value: 400, unit: "ms" } }]);
-  expect(missing).toEqual([{ question: "what the program waited for", command: "smiley run --mode count -- node app.js" }]);
+  expect(findings).toMatchObject([
+    { kind: "uneven-workers", function: "crunch", cost: { value: 400, unit: "ms" } },
+  ]);
+  expect(missing).toEqual([
+    { question: "what the program waited for", command: "smiley run --mode count -- node app.js" },
+  ]);
   expect((await app.json("diagnose", "last~1")).findings).toEqual([]);
 });
 
@@ -90,5 +111,9 @@ test.each([
   ["while (go) all = all.concat(more);", ["all.concat"]],
 ])("the repeated searches of %j", (text, expected) => {
   const excerpt = new Excerpt(text.split("\n"), { line: 1, endLine: 9 });
-  expect(searchesIn(excerpt).filter((search) => excerpt.repeating(search)).map(({ what }) => what)).toEqual(expected);
+  expect(
+    searchesIn(excerpt)
+      .filter((search) => excerpt.repeating(search))
+      .map(({ what }) => what),
+  ).toEqual(expected);
 });

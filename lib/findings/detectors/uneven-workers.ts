@@ -17,7 +17,9 @@ const MOST_READ = 16;
 /** Less the recorder's work, which is alike in all workers and so hides their difference. */
 function workIn({ stored, functions }: Facts, group: Thread[]): Map<Thread, Microseconds> {
   const recorder = (id: string): Microseconds =>
-    group.length === 1 || group.length > MOST_READ ? 0 : (stored.totals(id).find(({ fn }) => functions[fn].origin === "smiley")?.self ?? 0);
+    group.length === 1 || group.length > MOST_READ
+      ? 0
+      : (stored.totals(id).find(({ fn }) => functions[fn].origin === "smiley")?.self ?? 0);
   return new Map(group.map((thread) => [thread, thread.duration - thread.idle - recorder(thread.id)]));
 }
 

@@ -71,7 +71,8 @@ export class ThreadRecorder implements EndingListener {
     this.answer(WORKER.recording);
     if (this.booting) process.nextTick(() => (this.booting = false));
     if (this.settings.window?.followsLoad) announcePorts(this.folder);
-    this.enter(stageNow(this.folder, this.settings));
+    // A flush that broke into a slow start would take the window for not yet open, and stand the collectors down.
+    this.guarded(() => this.enter(stageNow(this.folder, this.settings)));
   }
 
   exiting(): void {

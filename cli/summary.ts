@@ -9,6 +9,7 @@ import { statsOf } from "../lib/query/stats";
 import type { Database } from "../lib/store/database";
 import { defaultDatabasePath } from "./database";
 import { type Io, printLines } from "./io";
+import { memoryLines } from "./run/memory-summary";
 import { waitingLines } from "./run/waiting-summary";
 import { findingHeading } from "./terminal/findings";
 import { runHeading } from "./terminal/runs";
@@ -38,10 +39,18 @@ export function printRunSummary(io: Io, database: Database, id: RunId, told = ne
   const findings = findingsOf(stored, io);
   for (const [index, finding] of findings.slice(0, FINDINGS_SHOWN).entries())
     printLines(io.stderr, findingHeading(finding, index + 1, stats.run, screen));
+  const memory = memoryLines(stored, findings);
+  printLines(io.stderr, memory.lines);
 
   const where = database.file === defaultDatabasePath(io) ? "" : ` --database ${shellWord(database.file)}`;
   const others = stored.threads().some((thread) => thread.traceEvents > 0) ? "flame, replay" : "flame";
-  const [first, ...rest] = [...(findings.length > 0 ? ["diagnose"] : []), ...waiting.next, "stats", others];
+  const [first, ...rest] = [
+    ...memory.next,
+    ...(findings.length > 0 ? ["diagnose"] : []),
+    ...waiting.next,
+    "stats",
+    others,
+  ];
   const next = screen.colors.cyan(printable(`smiley ${first} ${shortId(id)}${where}`));
   printLines(io.stderr, [`Next: ${next}  ${screen.colors.dim(`(or: ${rest.join(", ")})`)}`]);
 }

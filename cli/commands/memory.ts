@@ -50,14 +50,17 @@ function siteLines({ growth: { sites }, threads }: Memory, screen: Screen): stri
     { title: "Location", text: formatLocation, cut: "start", weight: 0.7, paint: dim },
   ];
   const fitted = (text: string): string => truncate(printable(text), screen.width);
-  const keeps = suspect.keeps.map(({ line, text }) => fitted(`  ${suspect.file}:${line}  ${text}`));
+  const keeps = suspect.keeps.map(({ file, line, text }) => fitted(`  ${file}:${line}  ${text}`));
   return [
     "",
     ...renderTable(filledColumns(columns, sites), sites, screen),
     "",
     bold(fitted(`Look first at ${suspect.function} (${formatLocation(suspect)}).`)),
     ...(keeps.length > 0
-      ? [`By its text, ${keeps.length > 1 ? "these lines keep" : "this line keeps"} something:`, ...keeps]
+      ? [
+          `${keeps.length > 1 ? "By their text, these lines keep" : "By its text, this line keeps"} something:`,
+          ...keeps,
+        ]
       : []),
     dim("The stack that rose most:"),
     ...suspect.stack

@@ -40,7 +40,7 @@ export function startAgent(folder: string): void {
   if (isMainThread) watchOwnSignals(recorder);
   if (isMainThread) outliveChangeOfUser(folder, loadAll);
   flushOthersBeforeKilling(folder);
-  watchWorkers(folder, board[PROCESS_SLOT]);
+  watchWorkers(folder, board[PROCESS_SLOT], settings.captured.includes("live"));
   watchChildren(folder);
   if (runtime !== null && settings.builtins.length > 0) {
     const { followBuiltins } = require("./builtins/follow") as typeof import("./builtins/follow");

@@ -24,6 +24,14 @@ export const MEMORY_TOPICS = {
   /** V8 gives only the order of collections, so they are spread evenly between two rows of `memory`. */
   collections: {
     since: 2,
-    columns: { time: "time", kind: "text", pauseUs: "number", before: "number", after: "number" },
+    columns: {
+      time: "time",
+      kind: "text",
+      pauseUs: "number",
+      before: "number",
+      after: "number",
+      /** The part of `after` that is machine code. */
+      code: "number",
+    },
   },
 } as const;

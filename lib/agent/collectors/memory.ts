@@ -29,6 +29,12 @@ function heapLimit(): number {
   return megabytes > 0 ? megabytes * 2 ** 20 : getHeapStatistics().heap_size_limit;
 }
 
+function codeSize(spaces: { spaceName: string; spaceUsedSize: number }[]): number {
+  for (let index = 0; index < spaces.length; index++)
+    if (spaces[index].spaceName === "code_space") return spaces[index].spaceUsedSize;
+  return 0;
+}
+
 /** Keeps a thread's timeline of memory. `GCProfiler` needs no event loop, as a `PerformanceObserver` would. */
 export class MemoryTimeline implements Collector {
   readonly heapLimit = heapLimit();
@@ -78,7 +84,9 @@ export class MemoryTimeline implements Collector {
       if (kind === undefined) continue;
       freed += before - after;
       const time = round(since + ((now - since) * (index + 0.5)) / statistics.length);
-      this.collections.add({ time, kind: forced ? "forced" : kind, pauseUs: round(cost), before, after });
+      const code = codeSize(afterGC.heapSpaceStatistics);
+      const pauseUs = round(cost);
+      this.collections.add({ time, kind: forced ? "forced" : kind, pauseUs, before, after, code });
     }
     this.since = now;
     this.addRow(freed);

@@ -1,8 +1,10 @@
 // Leaves word of the threads and processes that the program starts, so that the run can name any that it lacks.
 import { subscribe } from "node:diagnostics_channel";
+import { errorMonitor } from "node:events";
 import { basename } from "node:path";
 import type { Worker } from "node:worker_threads";
 import { apply, getPrototypeOf, wrapMethod } from "../../host/originals";
+import { OUT_OF_MEMORY } from "../../model/run";
 import { onlineMarkName } from "../../spool/layout";
 import { appendToSpool, leaveNote } from "../../spool/relay";
 import { agentPreload } from "../../spool/preload";
@@ -20,16 +22,25 @@ interface Spawning {
 
 type Spawn = (this: unknown, ...args: [options: Spawning]) => unknown;
 
+const EXHAUSTED = "ERR_WORKER_OUT_OF_MEMORY";
 const NODE = /^node(?:js)?(?:\.exe)?$/;
 const PERMISSION = /(?:^|[\s=])--(?:experimental-)?permission(?:\s|$)/;
 
-export function watchWorkers(spool: string, processNumber: number): void {
+export function watchWorkers(spool: string, processNumber: number, samplesHeap: boolean): void {
   subscribe("worker_threads", (message) => {
     const { worker } = message as { worker: Worker };
     // Node's loader thread.
     if (worker.constructor.name === "InternalWorker") return;
     const { id } = identify(processNumber, worker.threadId);
     worker.once("online", () => appendToSpool(spool, onlineMarkName(id), ""));
+    // Unlike a listener for "error", this does not handle it.
+    worker.on(errorMonitor as never, (error: NodeJS.ErrnoException | undefined) => {
+      if (error?.code !== EXHAUSTED) return;
+      const next = samplesHeap
+        ? "See what filled it with: smiley memory"
+        : "To find what fills it, record with --memory.";
+      leaveNote(spool, { code: OUT_OF_MEMORY, message: `The worker ${id} ran out of heap memory. ${next}` });
+    });
   });
 }
 

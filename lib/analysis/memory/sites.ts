@@ -3,7 +3,8 @@ import { type CallTree, NO_PARENT } from "../../model/profile";
 import type { Reading } from "../../model/stored-run";
 import type { FunctionIndex, NodeIndex } from "../../model/units";
 import { weigh } from "../totals";
-import { type Point, slopeOf, thinned } from "./trend";
+import { inlinedCalleeFinder } from "./inlined";
+import { type Point, type Slope, slopeOf, thinned } from "./trend";
 
 export interface RisingSite {
   /** The innermost of the user's own functions. In stacks with none, the one that allocated most. */
@@ -15,6 +16,8 @@ export interface RisingSite {
   stack: FunctionIndex[];
   /** Set where this stands for all the stacks of a package, or of Node, that have no own function. */
   owner: string | null;
+  /** Set where V8 charged the bytes to this caller of `fn`. */
+  inlinedInto: FunctionIndex | null;
 }
 
 const MOST_READINGS = 24;
@@ -22,7 +25,12 @@ const MOST_READINGS = 24;
 const LEAST_RISE = 2.5e5;
 
 /** Where the bytes that keep rising were allocated. `readings` are one thread's, in order. */
-export function risingSites(tree: CallTree, functions: FunctionInfo[], all: Reading[]): RisingSite[] {
+export function risingSites(
+  tree: CallTree,
+  functions: FunctionInfo[],
+  all: Reading[],
+  mayBeInlined: (fn: FunctionIndex) => boolean,
+): RisingSite[] {
   const readings = thinned(all, MOST_READINGS);
   // For each node: its innermost own function, and else its innermost package's.
   const blamed = new Int32Array(tree.fn.length);
@@ -51,17 +59,39 @@ export function risingSites(tree: CallTree, functions: FunctionInfo[], all: Read
     });
   });
 
-  const length = ((readings.at(-1)?.at ?? 0) - (readings[0]?.at ?? 0)) / 1e6;
+  const slopeIn = (bytes: number[]): Slope | null =>
+    slopeOf(readings.map(({ at }, index): Point => ({ seconds: at / 1e6, bytes: bytes[index] })));
+  const inlinedInto = inlinedCalleeFinder(tree, blamed, readings.at(-1)!.samples(), mayBeInlined);
+  const callees = new Map<FunctionIndex | string, FunctionIndex>();
+  for (const [key, { bytes }] of groups) {
+    const rate = typeof key === "string" ? 0 : (slopeIn(bytes)?.rate ?? 0);
+    const callee = rate > 0 ? inlinedInto(key as FunctionIndex, rate) : undefined;
+    if (callee === undefined || !groups.has(callee)) continue;
+    groups.get(callee)!.bytes.forEach((earlier, at) => (bytes[at] += earlier));
+    groups.delete(callee);
+    callees.set(key, callee);
+  }
+
+  const length = (readings.at(-1)!.at - readings[0].at) / 1e6;
   const sites = [...groups].flatMap(([key, { bytes, rises }]): RisingSite[] => {
-    const points = readings.map(({ at }, index): Point => ({ seconds: at / 1e6, bytes: bytes[index] }));
-    const slope = slopeOf(points);
+    const slope = slopeIn(bytes);
     // What comes and goes, such as requests under way, does not rise in most pairs of readings.
     if (slope === null || slope.low < 0 || slope.rate * length < LEAST_RISE) return [];
     const [leaf] = [...rises].reduce((most, each) => (each[1] > most[1] ? each : most));
     const stack: FunctionIndex[] = [];
     for (let node = leaf; node !== NO_PARENT; node = tree.parent[node]) stack.push(tree.fn[node]);
-    const owner = typeof key === "string" ? key : null;
-    return [{ fn: blamed[leaf], rate: slope.rate, bytes: bytes.at(-1)!, stack, owner }];
+    const callee = callees.get(key);
+    if (callee !== undefined) stack.splice(stack.indexOf(blamed[leaf]), 0, callee);
+    return [
+      {
+        fn: callee ?? blamed[leaf],
+        rate: slope.rate,
+        bytes: bytes.at(-1)!,
+        stack,
+        owner: typeof key === "string" ? key : null,
+        inlinedInto: callee === undefined ? null : blamed[leaf],
+      },
+    ];
   });
   return sites.sort((a, b) => b.rate - a.rate);
 }

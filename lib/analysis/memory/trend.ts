@@ -52,21 +52,29 @@ const TAILS = [
   [1 / 3, 0.35],
 ];
 
-/** Whether the points rise by `leastRise` bytes or more, and are still rising as they end. */
-export function trendOf(points: Point[], leastRise: number): Trend {
+/** Bytes a second. A healthy program's warm-up can go on at this pace for a minute. */
+const SLOWEST = 50_000;
+
+/**
+ * Whether the points rise by `leastRise` bytes or more, and are still rising as they end.
+ * `excused` is the part of their rate that has a harmless cause.
+ */
+export function trendOf(points: Point[], leastRise: number, excused = 0): Trend {
   const slope = slopeOf(points);
   if (slope === null || points.length < LEAST_POINTS) return { verdict: "too-short", slope: null };
   const end = points.at(-1)!.seconds;
   const length = end - points[0].seconds;
-  const goesOn = TAILS.every(([part, share]) => {
-    const first = Math.min(
-      points.findIndex(({ seconds }) => seconds >= end - part * length),
-      points.length - 2,
-    );
-    return (slopeOf(points.slice(first))?.rate ?? 0) >= share * slope.rate;
+  const [rate, low] = [slope.rate - excused, slope.low - excused];
+  const isLarge = rate * length >= leastRise;
+  if (!isLarge && !(rate >= SLOWEST && slope.low > 0)) return { verdict: "steady", slope };
+
+  const slowTails = TAILS.flatMap(([part, share]) => {
+    const first = points.findIndex(({ seconds }) => seconds >= end - part * length);
+    const tail = slopeOf(points.slice(Math.min(first, points.length - 2))) ?? slope;
+    return tail.rate < share * slope.rate ? [{ isSure: tail.high < slope.rate }] : [];
   });
-  if (!goesOn || slope.rate * length < leastRise) return { verdict: "steady", slope };
-  if (slope.low * length >= leastRise / 2) return { verdict: "growing", slope };
-  // The rise may be chance. That is no reason to wait longer, unless it is large beside what was there.
-  return { verdict: slope.rate * length > points[0].bytes / 4 ? "too-short" : "steady", slope };
+  // A tail that is only noisy is no sign that a clear rise has ended.
+  if (slowTails.some(({ isSure }) => isSure || slope.low <= 0)) return { verdict: "steady", slope };
+  const isClear = slowTails.length === 0 && isLarge && low * length >= leastRise / 2;
+  return { verdict: isClear ? "growing" : "too-short", slope };
 }

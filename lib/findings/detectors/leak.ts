@@ -28,7 +28,7 @@ export function* leak(facts: Facts): Generator<Suspicion | Gap> {
   yield {
     kind: "leak",
     ...(site
-      ? facts.placeOf(site.fn, site.keeps[0]?.line)
+      ? facts.placeOf(site.keeps[0]?.fn ?? site.fn, site.keeps[0]?.line)
       : { function: TOP_LEVEL, file: thread.name, line: null, fn: null }),
     title: `Memory ${growth}${site ? `: what ${site.function} allocates stays alive` : ""}.`,
     cost: { value: Math.round(((bytesPerSecond ?? 0) * (untilMs - sinceMs)) / 1000), unit: "bytes" },

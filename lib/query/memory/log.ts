@@ -16,9 +16,3 @@ export function memoryLogOf(view: StoredRun, thread: ThreadId): MemoryLog {
     });
   return logs.get(thread)!;
 }
-
-/** A sum of runs can hold several processes under one thread's name, and only the last is judged. */
-export function lastProcessOf({ rows, collections }: MemoryLog): MemoryLog {
-  const life = rows.slice(rows.findLastIndex(({ pid }) => pid !== rows.at(-1)!.pid) + 1);
-  return { rows: life, collections: collections.filter(({ time }) => time >= life[0].time) };
-}

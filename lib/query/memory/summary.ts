@@ -1,17 +1,14 @@
-import { lastHeld } from "../../analysis/measures/readings";
 import { type Growth, type MemoryLog, type Region, growthOf } from "../../analysis/memory/growth";
-import { risingSites } from "../../analysis/memory/sites";
 import type { GrowthVerdict } from "../../analysis/memory/trend";
 import { SmileyError } from "../../model/errors";
-import { allocateSamples } from "../../model/profile";
 import { OUT_OF_MEMORY, type Run, type RunNote, shortId } from "../../model/run";
 import type { StoredRun } from "../../model/stored-run";
-import { type Milliseconds, type ThreadId, toMilliseconds } from "../../model/units";
+import { type Microseconds, type Milliseconds, type ThreadId, toMilliseconds } from "../../model/units";
 import { runJson } from "../run-json";
 import { selectedThreads } from "../selection";
 import { endingWarnings } from "../warnings";
-import { lastProcessOf, memoryLogOf } from "./log";
-import { type GrowthSite, growthSite } from "./sites";
+import { memoryLogOf } from "./log";
+import { type GrowthSite, sitesOf } from "./sites";
 
 interface Figures {
   /** The most that any one process, or thread's heap, reached. */
@@ -22,7 +19,7 @@ interface Figures {
 
 export interface MemoryGrowth {
   verdict: GrowthVerdict;
-  /** Where growing, of all that grows. Where steady, of the heap of the longest thread. */
+  /** Where growing, of all that grows. Else of the longest thread, and null where too little was seen. */
   bytesPerSecond: number | null;
   /** 95% */
   interval: [number, number] | null;
@@ -31,6 +28,8 @@ export interface MemoryGrowth {
   /** What was judged: the run after its warm-up. */
   sinceMs: Milliseconds;
   untilMs: Milliseconds;
+  /** Where steady only since it came to rest: when that was. */
+  grewUntilMs: Milliseconds | null;
   /** Largest first. Empty without `--memory`. */
   sites: GrowthSite[];
 }
@@ -48,6 +47,10 @@ export interface Memory extends Figures {
 }
 
 const MOST_SITES = 10;
+
+function momentOf(time: Microseconds): Milliseconds {
+  return toMilliseconds(Math.round(Math.max(time, 0)));
+}
 
 function figuresOf(logs: MemoryLog[]): Figures {
   const rows = logs.flatMap((log) => log.rows);
@@ -90,20 +93,32 @@ function fatalGrowth({ rows }: MemoryLog): Growth {
   };
 }
 
-function sitesOf(stored: StoredRun, thread: ThreadId, { window, rates }: Growth): GrowthSite[] {
-  if (rates.heap === undefined) return [];
-  const end = Math.min(window.until, lastHeld(stored, thread)?.at ?? 0);
-  const upTo = stored.readings("live", thread).filter(({ at }) => at <= end);
-  const judged = upTo.filter(({ at }) => at >= window.since);
-  // With few readings, all that is alive counts as growth since the start.
-  const start = {
-    at: lastProcessOf(memoryLogOf(stored, thread)).rows[0].time,
-    samples: () => allocateSamples(0),
-  };
-  const readings = judged.length > 1 && window.since > start.at ? judged : [start, ...upTo.slice(-1)];
-  return risingSites(stored.tree(), stored.functions(), readings).map((site) =>
-    growthSite(stored, thread, site),
-  );
+function judge(stored: StoredRun, id: ThreadId): Growth {
+  const log = memoryLogOf(stored, id);
+  const { kind, pid } = stored.threads().find((thread) => thread.id === id)!;
+  const workers = stored
+    .threads()
+    .filter((thread) => thread.kind === "worker" && thread.pid === pid)
+    .map((thread) => memoryLogOf(stored, thread.id))
+    .filter(({ rows }) => rows.length > 0);
+  return growthOf(log, kind === "worker" ? null : workers);
+}
+
+/** The threads' growths that make up the run's. */
+function decidingOf(all: Growth[]): Growth[] {
+  const length = ({ window }: Growth): number => window.until - window.since;
+  const longestFirst = all.toSorted((a, b) => length(b) - length(a));
+  const growing = longestFirst.filter(({ verdict }) => verdict === "growing");
+  // Rates add up only at one time: not those of a program that was run, or restarted, three times.
+  if (growing.length > 0) {
+    const { since, until } = growing[0].window;
+    return growing.filter(({ window }) => window.since <= until && window.until >= since);
+  }
+  // An idle launcher is steady, which says nothing of the program that it started.
+  const lasting = longestFirst.filter((growth) => length(growth) >= length(longestFirst[0]) / 2);
+  const doubtful =
+    lasting.find(({ verdict }) => verdict === "too-short") ?? lasting.find(({ grewUntil }) => grewUntil);
+  return [doubtful ?? longestFirst[0]];
 }
 
 /** Null for a run without a timeline, as those that were imported or recorded by an older smiley. */
@@ -115,20 +130,12 @@ export function memoryOf(view: StoredRun, thread?: ThreadId): Memory | null {
   if (logs.length === 0) return null;
   const died = exhaustedThread(stored);
   const judged = logs.map((each) => {
-    const life = lastProcessOf(each.log);
-    // The resident size is the whole process's, so it says something only of a thread that has it alone.
-    const alone = !stored.threads().some(({ id, pid }) => id !== each.id && pid === life.rows[0].pid);
-    const growth = growthOf(life, alone);
-    return {
-      ...each,
-      growth: each.id === died && growth.rates.heap === undefined ? fatalGrowth(life) : growth,
-    };
+    const growth = judge(stored, each.id);
+    const isFatal = each.id === died && growth.rates.heap === undefined;
+    return { ...each, growth: isFatal ? fatalGrowth(each.log) : growth };
   });
-  const growing = judged.filter(({ growth }) => growth.verdict === "growing");
-  const length = ({ growth: { window } }: (typeof judged)[number]): number => window.until - window.since;
-  const deciding = (
-    growing.length > 0 ? growing : judged.toSorted((a, b) => length(b) - length(a)).slice(0, 1)
-  ).map(({ growth }) => growth);
+  const deciding = decidingOf(judged.map(({ growth }) => growth));
+  const [{ verdict, window, grewUntil }] = deciding;
   const sum = (of: (growth: Growth) => number | undefined): number | null => {
     const total = deciding.reduce((all, growth) => all + (of(growth) ?? Number.NaN), 0);
     return Number.isNaN(total) ? null : Math.round(total);
@@ -142,23 +149,24 @@ export function memoryOf(view: StoredRun, thread?: ThreadId): Memory | null {
     run: runJson(stored.run),
     ...figuresOf(logs.map(({ log }) => log)),
     growth: {
-      verdict: deciding[0].verdict,
+      verdict,
       bytesPerSecond: sum(({ slope }) => slope?.rate),
       interval: low === null || high === null ? null : [low, high],
       regions,
-      sinceMs: toMilliseconds(Math.round(Math.max(deciding[0].window.since, 0))),
-      untilMs: toMilliseconds(Math.round(Math.max(deciding[0].window.until, 0))),
-      sites: growing
-        .flatMap(({ id, growth }) => sitesOf(stored, id, growth))
+      sinceMs: momentOf(window.since),
+      untilMs: momentOf(window.until),
+      grewUntilMs: grewUntil === undefined ? null : momentOf(grewUntil),
+      sites: judged
+        .flatMap(({ id, growth }) => sitesOf(stored, id, growth, MOST_SITES))
         .sort((a, b) => b.bytesPerSecond - a.bytesPerSecond)
         .slice(0, MOST_SITES),
     },
-    threads: judged.map(({ id, name, log, growth: { verdict, slope } }) => ({
+    threads: judged.map(({ id, name, log, growth }) => ({
       id,
       name,
       ...figuresOf([log]),
-      verdict,
-      bytesPerSecond: slope && Math.round(slope.rate),
+      verdict: growth.verdict,
+      bytesPerSecond: growth.slope && Math.round(growth.slope.rate),
     })),
     warnings: [...endingWarnings(stored), ...stored.notes()],
   };

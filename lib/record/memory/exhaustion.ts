@@ -32,12 +32,13 @@ export class HeapWatch {
     const { time, heap, limit, rate } = this.last;
     const aborted = signal === "SIGABRT" || signal === "SIGTRAP" || exitCode === ABORTED;
     const unseen = Math.min((durationMs ?? 0) * 1000 - time, LONGEST_GAP);
-    const sure = aborted && heap + rate * unseen >= NEARLY_FULL * limit;
-    if (
-      !sure &&
-      !(aborted ? heap + FASTEST * unseen >= limit : signal === null && heap >= NEARLY_FULL * limit)
-    )
-      return null;
+    const expected = heap + rate * unseen;
+    const sure = aborted && expected >= NEARLY_FULL * limit;
+    // How a child process ended is not known, only that it wrote no end.
+    const likely = aborted
+      ? heap + FASTEST * unseen >= limit
+      : signal === null && (heap >= NEARLY_FULL * limit || expected >= limit);
+    if (!sure && !likely) return null;
     const next = holds(run, "live")
       ? "See what filled it with: smiley memory"
       : `Find what fills it with: smiley run --memory -- ${formatCommand(run.command)}`;

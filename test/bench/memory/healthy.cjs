@@ -2,7 +2,7 @@
 const { EventEmitter } = require("node:events");
 const { readFileSync } = require("node:fs");
 const { gzip } = require("node:zlib");
-const { churn, run, serve, times } = require("./pace.cjs");
+const { churn, run, serve, times, withoutBacklog } = require("./pace.cjs");
 
 const payload = () => Array(56).fill(0.5);
 const order = () => ({ id: id++, items: Array.from({ length: 20 }, (_, sku) => ({ sku, cents: sku * 7 })) });
@@ -49,7 +49,11 @@ const KINDS = {
     const server = require("node:http")
       .createServer((request, response) => response.end("ok"))
       .listen(0, "127.0.0.1");
-    return () => fetch(`http://127.0.0.1:${server.address().port}`).then((answer) => answer.text());
+    return withoutBacklog((done) =>
+      fetch(`http://127.0.0.1:${server.address().port}`)
+        .then((answer) => answer.text())
+        .then(done, done),
+    );
   },
   acorn() {
     const source = text("acorn");

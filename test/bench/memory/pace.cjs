@@ -1,6 +1,7 @@
 const { Agent, createServer, get } = require("node:http");
 
 const TICK_MS = 50;
+const MOST_OPEN = 16;
 
 exports.times = (count, work) => () => {
   for (let done = 0; done < count; done++) work();
@@ -10,16 +11,25 @@ const GARBAGE = JSON.stringify(Array.from({ length: 500 }, (_, id) => ({ id, tag
 /** About 1 MB a second that dies young. */
 exports.churn = () => void JSON.parse(GARBAGE);
 
+/** Leaves out a call while many are under way. A backlog on a crowded machine would be real growth. */
+exports.withoutBacklog = (ask) => {
+  let open = 0;
+  return () => {
+    if (open >= MOST_OPEN) return;
+    open++;
+    ask(() => open--);
+  };
+};
+
 /** Serves `handler`, and gives a tick that asks it twice. */
 exports.serve = (handler) => {
   const server = createServer(handler).listen(0, "127.0.0.1");
   const agent = new Agent({ keepAlive: true });
-  return exports.times(2, () =>
-    get({ host: "127.0.0.1", port: server.address().port, agent }, (answer) => answer.resume()).on(
-      "error",
-      () => {},
-    ),
-  );
+  const ask = (done) =>
+    get({ host: "127.0.0.1", port: server.address().port, agent }, (answer) => answer.resume())
+      .on("error", () => {})
+      .on("close", done);
+  return exports.times(2, exports.withoutBacklog(ask));
 };
 
 exports.run = async (kinds, besides = () => {}) => {

@@ -47,12 +47,12 @@ function Verdict({ memory }: { memory: Memory }): JSX.Element {
         {suspect && (
           <p>
             Look first at <FunctionLink fn={suspect.fn} info={{ name: suspect.function }} />.
-            {suspect.keeps.length > 0 && " By its text, it keeps something here:"}
+            {suspect.keeps.length > 0 && " Going by the source, something is kept here:"}
           </p>
         )}
-        {suspect?.keeps.map(({ line, text }) => (
+        {suspect?.keeps.map(({ file, line, text }) => (
           <p class="memory-keeps">
-            <SourceLink file={suspect.file} line={line} />
+            <SourceLink file={file} line={line} />
             <code>{text}</code>
           </p>
         ))}

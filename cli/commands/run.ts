@@ -38,7 +38,9 @@ export function define(command: Command, io: Io): void {
     .usage("[options] <script> [args...]\n       smiley run [options] -- <command...>")
     .argument("<script...>", "a JavaScript or TypeScript file and its arguments; or, after --, any command")
     .passThroughOptions()
-    .addOption(new Option("--mode <mode>", "what to record").choices(MODES).default("trace"))
+    .addOption(
+      new Option("--mode <mode>", "what to record (default: trace, or count with --requests)").choices(MODES),
+    )
     .option("--label <name>", "a name to find and compare the run by")
     .option("--repeat <n>", "record this many runs, stopping at one that fails", wholeNumber(1), 1)
     .option("-q, --quiet", "print no summary");

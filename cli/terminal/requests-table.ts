@@ -1,14 +1,10 @@
 import { formatCount, formatDuration } from "../../lib/model/format";
-import { type Cause, causesOf, placeText } from "../../lib/query/request-wording";
+import { type Cause, causeText, causesOf, mainCausesOf } from "../../lib/query/request-wording";
 import type { RouteRow } from "../../lib/query/requests";
 import type { Screen } from "./screen";
 import { filledColumns } from "./stats-table";
 import { type Column, renderTable } from "./table";
 import { printable, wrap } from "./text";
-
-/** Of a route's mean latency. A smaller cause is left out. */
-const NOTABLE = 0.1;
-const MOST_CAUSES = 3;
 
 function timeColumn(title: string, of: (row: RouteRow) => number, drop?: number): Column<RouteRow> {
   return { title, align: "right", text: (row) => (row.count === 0 ? "" : formatDuration(of(row))), drop };
@@ -37,18 +33,13 @@ export function routeLines(routes: RouteRow[], screen: Screen, everyCause = fals
     timeColumn("Blocked", (row) => row.blockedMs),
   ];
   const [header, ...rows] = renderTable(filledColumns(columns, routes), routes, screen);
-  const causeLines = ({ ms, what, place }: Cause): string[] => {
-    const lead = `  ${formatDuration(ms).padStart(8)}  `;
-    const text = printable(
-      place === null ? what : `${what}${what === "running" ? ", mostly" : ","} in ${placeText(place)}`,
-    );
-    return wrap(text, screen.width - lead.length).map(
+  const causeLines = (cause: Cause): string[] => {
+    const lead = `  ${formatDuration(cause.ms).padStart(8)}  `;
+    return wrap(printable(causeText(cause)), screen.width - lead.length).map(
       (line, at) => (at === 0 ? lead : " ".repeat(lead.length)) + dim(line),
     );
   };
   const notable = (route: RouteRow): Cause[] =>
-    causesOf(route).filter(({ ms }, rank) =>
-      everyCause ? ms >= route.meanMs / 1000 : rank < MOST_CAUSES && ms >= NOTABLE * route.meanMs,
-    );
+    everyCause ? causesOf(route).filter(({ ms }) => ms >= route.meanMs / 1000) : mainCausesOf(route);
   return [header, ...routes.flatMap((route, index) => [rows[index], ...notable(route).flatMap(causeLines)])];
 }

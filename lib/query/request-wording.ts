@@ -1,6 +1,6 @@
 import { formatCount, formatDuration, formatLocation } from "../model/format";
 import type { PlaceJson } from "./place";
-import type { BlockerRow, RouteRow, RouteWaitRow } from "./requests";
+import type { BlockingRoute, RouteRow, RouteWaitRow } from "./requests";
 import { REQUEST_STATES, type RequestState } from "./slow-requests";
 
 /** One thing that a route's latency went on. */
@@ -8,6 +8,7 @@ export interface Cause {
   state: RequestState;
   ms: number;
   what: string;
+  /** The await, or the function that most of the running or blocking was in. */
   place: PlaceJson | null;
 }
 
@@ -16,34 +17,35 @@ const FULL_POOL = 0.2;
 const SEVERAL = 1.5;
 const OVERLAPPING = 1.25;
 
-function timesText(perRequest: number): string {
-  return perRequest >= 9.95 || Number.isInteger(perRequest)
-    ? formatCount(perRequest)
-    : perRequest.toFixed(perRequest < 0.1 ? 2 : 1);
+function awaitsText(perRequest: number): string {
+  const digits = perRequest < 0.1 ? perRequest.toPrecision(1) : perRequest.toFixed(1);
+  const times = perRequest >= 9.95 ? formatCount(perRequest) : String(Number(digits));
+  return `${times} await${times === "1" ? "" : "s"}`;
 }
 
 /** "20 awaits one by one, on network". */
 export function waitText({ file, perRequest, ms, atOnce, poolQueuedMs, on }: RouteWaitRow): string {
   const order = perRequest < SEVERAL ? "" : atOnce < OVERLAPPING ? " one by one" : " at once";
-  const count =
-    file === null ? "waiting" : `${timesText(perRequest)} await${perRequest === 1 ? "" : "s"}${order}`;
+  const count = file === null ? "waiting" : awaitsText(perRequest) + order;
   const queue =
     poolQueuedMs > FULL_POOL * ms ? `, ${formatDuration(poolQueuedMs)} of it queued for a full pool` : "";
   return `${count}${on === null ? "" : ` on ${on}`}${queue}`;
 }
 
-export function blockerText({ route }: BlockerRow): string {
+function blockerText({ route, bySmiley }: BlockingRoute, victim: string): string {
+  if (bySmiley) return "blocked by smiley's own work";
+  if (route === victim) return "blocked by other requests of this route";
   return `blocked by ${route ?? "work outside requests"}`;
 }
 
 /** Largest first. */
 export function causesOf(row: RouteRow): Cause[] {
-  const { waits, blockedBy, runningMs, blockedMs, runningIn } = row;
-  const blocked: Cause[] = blockedBy.map((each) => ({
+  const { route, waits, blockedByRoute, runningMs, blockedMs, runningIn } = row;
+  const blocked: Cause[] = blockedByRoute.map((each) => ({
     state: "blocked",
     ms: each.ms,
-    what: blockerText(each),
-    place: each,
+    what: blockerText(each, route),
+    place: each.mostlyIn,
   }));
   const causes: Cause[] = [
     { state: "running", ms: runningMs, what: "running", place: runningIn },
@@ -58,6 +60,25 @@ export function causesOf(row: RouteRow): Cause[] {
       : [{ state: "blocked" as const, ms: blockedMs, what: "blocked by other work", place: null }]),
   ];
   return causes.filter(({ ms }) => ms > 0).sort((a, b) => b.ms - a.ms);
+}
+
+/** Of a route's mean latency. */
+const NOTABLE = 0.1;
+const MOST_NOTABLE = 3;
+
+/** The largest causes. A route's own trouble stays among them, however much others have blocked it. */
+export function mainCausesOf(row: RouteRow): Cause[] {
+  const unblocked = row.meanMs - row.blockedMs;
+  const isOwn = ({ state, ms }: Cause): boolean =>
+    state === "waiting" && ms > unblocked / 2 && ms >= NOTABLE ** 2 * row.meanMs;
+  return causesOf(row).filter(
+    (cause, rank) => isOwn(cause) || (rank < MOST_NOTABLE && cause.ms >= NOTABLE * row.meanMs),
+  );
+}
+
+/** "blocked by GET /report, mostly in rank (server.js:21)". */
+export function causeText({ state, what, place }: Cause): string {
+  return place === null ? what : `${what}, ${state === "waiting" ? "in" : "mostly in"} ${placeText(place)}`;
 }
 
 export function placeText(place: PlaceJson | null): string {

@@ -42,6 +42,16 @@ export interface BlockerRow extends PlaceJson {
   ms: Milliseconds;
 }
 
+/** All the blocking that one route did, or that smiley's own work did for any. */
+export interface BlockingRoute {
+  /** Null for work that was no request's, and for smiley's. */
+  route: string | null;
+  bySmiley: boolean;
+  ms: Milliseconds;
+  /** The function that most of it was in, if one was. */
+  mostlyIn: PlaceJson | null;
+}
+
 export interface RouteRow {
   route: string;
   /** Those that ended, answered or aborted. Every time here is of these. */
@@ -66,9 +76,10 @@ export interface RouteRow {
   poolQueuedMs: Milliseconds;
   /** The function that most of its running was in, if one was. */
   runningIn: PlaceJson | null;
-  /** Both largest first. */
+  /** All three largest first. */
   waits: RouteWaitRow[];
   blockedBy: BlockerRow[];
+  blockedByRoute: BlockingRoute[];
   histogram: { fromMs: Milliseconds; toMs: Milliseconds; count: number }[];
 }
 
@@ -138,6 +149,15 @@ function routeRow(stored: StoredRun, sums: RouteSums, culprits: Culprits): Route
   const [blockers, runners] = [culprits.blocking(route), culprits.running(route)];
   const placeOf = ({ fn }: Culprit): PlaceJson =>
     placeJson({ fn: stored.functions()[fn], line: stored.functions()[fn].line });
+  const mostlyIn = (some: Culprit[]): PlaceJson | null =>
+    some[0]?.weight > weightOf(some) / 2 ? placeOf(some[0]) : null;
+  const isSmiley = ({ fn }: Culprit): boolean => stored.functions()[fn].origin === "smiley";
+  const blockedFor = (some: Culprit[]): Milliseconds => mean((blocked * weightOf(some)) / weightOf(blockers));
+  const byRoute = new Map<string | null | undefined, Culprit[]>();
+  for (const each of blockers) {
+    const key = isSmiley(each) ? undefined : each.route;
+    (byRoute.get(key) ?? byRoute.set(key, []).get(key)!).push(each);
+  }
   return {
     route,
     count,
@@ -155,12 +175,21 @@ function routeRow(stored: StoredRun, sums: RouteSums, culprits: Culprits): Route
     unreadMs: mean(sums.unread),
     poolQueuedMs: mean(sums.poolQueued),
     waits: count === 0 ? [] : waitRows(sums),
-    runningIn: runners[0]?.weight > weightOf(runners) / 2 ? placeOf(runners[0]) : null,
+    runningIn: mostlyIn(runners),
     blockedBy: blockers.slice(0, MOST_BLOCKERS).map((each) => ({
       ...placeOf(each),
       route: each.route,
-      ms: mean((blocked * each.weight) / weightOf(blockers)),
+      ms: blockedFor([each]),
     })),
+    blockedByRoute: [...byRoute]
+      .map(([by, some]) => ({
+        route: by ?? null,
+        bySmiley: by === undefined,
+        ms: blockedFor(some),
+        mostlyIn: by === undefined ? null : mostlyIn(some),
+      }))
+      .sort((a, b) => b.ms - a.ms)
+      .slice(0, MOST_BLOCKERS),
     histogram: histogram.buckets().map(([bucket, count]) => ({
       fromMs: toMilliseconds(bucketStart(bucket)),
       toMs: toMilliseconds(bucketStart(bucket + 1)),

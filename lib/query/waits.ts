@@ -4,7 +4,7 @@ import { waitingOf } from "../analysis/waits/idle";
 import { type Place, placeKey } from "../model/batch";
 import { holds } from "../model/captures";
 import { SmileyError } from "../model/errors";
-import { formatDuration } from "../model/format";
+import { formatCount, formatDuration } from "../model/format";
 import { Histogram } from "../model/histogram";
 import { splitLines } from "../model/lines";
 import { type Run, type RunNote, shortId } from "../model/run";
@@ -42,6 +42,7 @@ export interface WaitRow extends PlaceJson {
 export interface Waits {
   run: Run;
   route: string | null;
+  threadCount: number;
   /** Of all chosen threads together. */
   durationMs: Milliseconds;
   idleMs: Milliseconds;
@@ -92,7 +93,8 @@ export function waitsOf(stored: StoredRun, options: WaitsOptions = {}): Waits {
   };
   let [duration, idle, unattributed] = [0, 0, 0];
 
-  for (const { id } of selectedThreads(stored, options)) {
+  const threads = selectedThreads(stored, options);
+  for (const { id } of threads) {
     const { waits, background, samples, waitOf } = waitingOf(recorded, id);
     const fractions = route === null ? null : routeFractions(recorded, id, route);
     const walls = new Map<unknown, Microseconds>();
@@ -149,6 +151,7 @@ export function waitsOf(stored: StoredRun, options: WaitsOptions = {}): Waits {
   return {
     run: runJson(run),
     route,
+    threadCount: threads.length,
     durationMs: toMilliseconds(duration),
     idleMs: toMilliseconds(idle),
     unattributedMs: toMilliseconds(unattributed),
@@ -186,8 +189,9 @@ function waitRow({
 }
 
 /** "2.10 s in all, 2.00 s idle, of which 1.90 s in these awaits". */
-export function waitsText({ route, durationMs, idleMs, unattributedMs }: Waits): string {
-  const sums = `${formatDuration(durationMs)} in all, ${formatDuration(idleMs)} idle`;
+export function waitsText({ route, threadCount, durationMs, idleMs, unattributedMs }: Waits): string {
+  const whose = threadCount > 1 ? `${formatCount(threadCount)} threads` : "all";
+  const sums = `${formatDuration(durationMs)} in ${whose}, ${formatDuration(idleMs)} idle`;
   if (route !== null) return `${sums}. Only the awaits of ${route}.`;
   return `${sums}, of which ${formatDuration(Math.max(0, idleMs - unattributedMs))} in these awaits`;
 }

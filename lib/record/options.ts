@@ -8,7 +8,7 @@ export interface RecordingOptions {
   script?: readonly string[];
   /** Any program, with its arguments: `["npm", "test"]`. Every Node process under it is recorded. */
   command?: readonly string[];
-  /** Default: `trace`. */
+  /** Default: `trace`, but `count` with `requests`, whose slowest would otherwise be those that were traced. */
   mode?: Mode;
   label?: string | null;
   /** Default: the working directory. It also decides the project root. */

@@ -36,7 +36,7 @@ const SERVERS = {
   "fastify.mjs": `import fastify from "fastify";
     const app = fastify();
     app.register(async (shop) => shop.get("/orders/:order", async () => "" + (await pause())), { prefix: "/shops/:shop" });
-    app.get("/fails/:how", async () => { throw new Error("no"); });
+    app.get("/fails/:how", { onRequest: async () => { throw new Error("no"); } }, () => "never reached");
     await app.listen({ port: 0, host: "127.0.0.1" });
     visit(app.server.address().port);`,
   "koa.mjs": `import Koa from "koa";
@@ -67,9 +67,10 @@ const SERVERS = {
 test.each(Object.entries(SERVERS))("routes carry their patterns: %s", async (file, source) => {
   const app = project({ [file]: `${source}\n${CLIENT}` });
   symlinkSync(join(REPOSITORY, "node_modules"), app.path("node_modules"), "junction");
-  const run = await app.smiley("run", "--quiet", "--requests", "--mode", "count", "--", NODE, file);
+  const run = await app.smiley("run", "--quiet", "--requests", "--", NODE, file);
   expect(run).toMatchObject({ status: 0, stderr: "" });
-  const { routes } = await app.json("requests");
+  const { routes, run: recorded } = await app.json("requests");
+  expect(recorded.mode).toBe("count");
   expect(Object.fromEntries(routes.map((row: any) => [row.route, [row.count, row.errors]]))).toEqual({
     "GET /shops/:shop/orders/:order": [2, 0],
     "GET /fails/:how": [1, 1],

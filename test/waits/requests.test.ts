@@ -4,6 +4,7 @@ import { pathToFileURL } from "node:url";
 import { afterAll, beforeAll, expect, test } from "vitest";
 import { foldPath, pathOf } from "../../lib/agent/requests/routes";
 import { openDatabase } from "../../lib/index.entry";
+import { mainCausesOf } from "../../lib/query/request-wording";
 import { expectAccessible, openPage, serve, settled } from "../support/browser";
 import { type Finished, Project, REPOSITORY, project } from "../support/project";
 
@@ -53,7 +54,10 @@ test("a hog is named by those that it blocks, in the middle of a request or befo
   expect(route("GET /hog").runningMs).toBeGreaterThanOrEqual(400);
   for (const victim of [route("GET /nap"), route("GET /health")]) {
     expect(victim.blockedMs).toBeGreaterThan(200);
-    expect(victim.blockedBy[0]).toMatchObject({ route: "GET /hog", function: "spin", file: "service.cjs" });
+    expect(victim.blockedBy[0]).toMatchObject({ route: "GET /hog", function: "rank", file: "service.cjs" });
+    expect(victim.blockedByRoute[0]).toMatchObject({ route: "GET /hog", mostlyIn: { function: "rank" } });
+    const byRoutes = victim.blockedByRoute.reduce((sum: number, { ms }: any) => sum + ms, 0);
+    expect(byRoutes).toBeCloseTo(victim.blockedMs, 1);
   }
   expect(result.warnings.map(({ code }: any) => code)).toContain("unread-requests");
 });
@@ -84,7 +88,7 @@ test("--route narrows the table, the waits and the waterfalls", async () => {
   const names = async (...args: string[]) =>
     (await app.json("stats", "--own", ...args)).functions.map((row: any) => row.name);
   expect(await names("--route", "GET /stock")).toContain("countStock");
-  expect(await names("--route", "/hog")).toContain("spin");
+  expect(await names("--route", "/hog")).toContain("rank");
   expect(await names("--route", "/hog")).not.toContain("countStock");
   expect(await names("--route", "/orders/:id", "--measure", "wall")).toContain("routes.orders");
   const { waits } = await app.json("waits", "--route", "GET /orders/:id");
@@ -106,7 +110,7 @@ test("the terminal, the library and an export give the same", async () => {
   expect(run.stderr).toMatch(/Route +Count/);
   const { stdout } = await app.smiley("requests", "--slowest", "1");
   expect(stdout).toMatch(/5 awaits one by one on network, in routes.orders/);
-  expect(stdout).toMatch(/blocked by GET \/hog, in spin/);
+  expect(stdout).toMatch(/blocked by GET \/hog, mostly in rank/);
   await app.smiley("export", "-o", "copy.db");
   const database = openDatabase(app.path("copy.db"));
   expect(database.requests("last").routes).toEqual(result.routes);
@@ -117,7 +121,9 @@ test("the Requests and Waits pages lead to the source, in the app and in the rep
   await app.smiley("report", "-o", "report.html");
   for (const url of [`${await serve(app)}#/run/last/overview`, pathToFileURL(app.path("report.html")).href]) {
     const page = await openPage(url);
+    await page.getByRole("table", { name: "Slow routes" }).getByText("running, mostly in").first().waitFor();
     await page.getByRole("link", { name: "Requests", exact: true }).click();
+    await page.getByRole("table", { name: "Routes", exact: true }).waitFor();
     await page.getByRole("link", { name: "GET /orders/:id" }).click();
     await page.getByText("5 awaits one by one on network").waitFor();
     await expectAccessible(page);
@@ -131,6 +137,30 @@ test("the Requests and Waits pages lead to the source, in the app and in the rep
     await expectAccessible(page);
     expect(await page.getByRole("table", { name: "Awaits" }).locator("tbody tr").count()).toBe(2);
   }
+});
+
+test("the Requests page shows no other route or time than the one that was asked for", async () => {
+  const requests = `${await serve(app)}#/run/last/requests`;
+  const page = await openPage(`${requests}?route=GET+/nope&since=1`);
+  await page.getByText("There is no route GET /nope in this run.").waitFor();
+  await page.getByText("Requests are for the whole run").waitFor();
+  expect(await page.getByRole("button", { name: "Wall time" }).count()).toBe(0);
+  const worker = (await app.json("threads")).find(({ kind }: any) => kind === "worker").id;
+  await page.goto(`${requests}?thread=${worker}`);
+  await page.getByText(`No request came in to the thread ${worker}`).waitFor();
+});
+
+test("a route's own trouble is named, however much it was blocked", () => {
+  const orders = route("GET /orders/:id");
+  const blockedByRoute = ["a", "b", "c"].map((name) => ({ route: name, ms: 300, mostlyIn: null }));
+  const waits = [{ ...orders.waits[0], ms: 90, perRequest: 0.987 }];
+  const row = { ...orders, meanMs: 1000, runningMs: 10, blockedMs: 900, blockedByRoute, waits };
+  expect(mainCausesOf(row).map(({ what }) => what)).toEqual([
+    "blocked by a",
+    "blocked by b",
+    "blocked by c",
+    "1 await on network",
+  ]);
 });
 
 test("span is a plain call when nothing follows requests, and periods add up to all of them", async () => {

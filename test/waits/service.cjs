@@ -18,6 +18,14 @@ function spin(ms) {
   while (performance.now() < end);
 }
 
+/** Its work is in callbacks, as a sort's is. */
+function rank() {
+  const end = performance.now() + 400;
+  [300, 0].forEach((left) => {
+    while (performance.now() < end - left);
+  });
+}
+
 /** A pool of one connection, which the first request opens and all later ones share. */
 let connection;
 const answers = [];
@@ -46,7 +54,7 @@ function serve(databasePort) {
       await storage.exit(() => context.with(ROOT_CONTEXT, () => sleep(100)));
       if (storage.getStore() !== "nap") throw new Error("The program's own context was lost.");
     },
-    hog: () => spin(400),
+    hog: () => rank(),
     async login() {
       pbkdf2Sync("a", "b", 1, 8, "sha512");
       await promisify(pbkdf2)("a", "b", 30_000, 8, "sha512");

@@ -1,4 +1,5 @@
 import { rowsOf } from "../../model/batch";
+import type { FunctionInfo } from "../../model/function";
 import { NO_PARENT } from "../../model/profile";
 import type { StoredRun } from "../../model/stored-run";
 import type { FunctionIndex, Microseconds, ThreadId } from "../../model/units";
@@ -11,7 +12,15 @@ export interface Culprit {
   weight: number;
 }
 
-/** For each node, the function to change: the innermost of own code, else of a package, else the one that ran. */
+/** As `items.map callback in render` is of `render`. */
+function isCallbackOf(inner: FunctionInfo, outer: FunctionInfo): boolean {
+  return inner.file === outer.file && inner.name.endsWith(` in ${outer.name}`);
+}
+
+/**
+ * For each node, the function to change: the innermost of own code, else of a package, else the one that ran.
+ * A callback that runs under the function that it is written in counts as part of that.
+ */
 function culprits(stored: StoredRun): Int32Array {
   const [functions, { parent, fn }] = [stored.functions(), stored.tree()];
   const rank = (index: FunctionIndex): number =>
@@ -19,7 +28,8 @@ function culprits(stored: StoredRun): Int32Array {
   const found = new Int32Array(fn.length);
   for (let node = 0; node < fn.length; node++) {
     const below = parent[node] === NO_PARENT ? fn[node] : found[parent[node]];
-    found[node] = rank(fn[node]) >= rank(below) ? fn[node] : below;
+    const takesOver = rank(fn[node]) >= rank(below) && !isCallbackOf(functions[fn[node]], functions[below]);
+    found[node] = takesOver ? fn[node] : below;
   }
   return found;
 }
@@ -71,7 +81,7 @@ export function culpritsOf(stored: StoredRun, threads: ThreadId[]): Culprits {
       const route = routes[entry];
       if (route !== null) running.add(route, route, fn, duration[entry]);
       for (const [victim, level] of blocked)
-        blocking.add(victim, route, fn, Math.max(level, 0) * duration[entry]);
+        if (level > 0 && duration[entry] > 0) blocking.add(victim, route, fn, level * duration[entry]);
     }
   }
   return { blocking: blocking.of, running: running.of };

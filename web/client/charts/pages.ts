@@ -9,5 +9,11 @@ export const CHART_PAGES: Page[] = [
   { name: "overview", title: "Overview", component: OverviewPage },
   { name: "flame", title: "Flame graph", component: FlamePage },
   { name: "call-graph", title: "Call graph", component: CallGraphPage },
-  { name: "memory", title: "Memory", component: MemoryPage, isFor: (run) => holds(run, "memory") },
+  {
+    name: "memory",
+    title: "Memory",
+    component: MemoryPage,
+    hasOwnMeasure: true,
+    isFor: (run) => holds(run, "memory"),
+  },
 ];

@@ -8,6 +8,7 @@ import { useRun } from "../data/run";
 import { useView } from "../data/use-view";
 import { FunctionTable } from "../pages/function-table";
 import { useSelection } from "../shell/route";
+import { SlowRoutes } from "../waiting/requests-page";
 import { LongestWaits } from "../waiting/waits-page";
 import { BreakdownPanel } from "./breakdown";
 import { Failure } from "./failure";
@@ -30,6 +31,7 @@ export function OverviewPage(): JSX.Element {
       )}
       <Failure run={run} />
       <FindingsPanel />
+      {holds(run, "requests") && <SlowRoutes />}
       {run.timeOrdered && <TimelinePanel />}
       {summary.data && <Warnings warnings={summary.data.warnings} />}
       {holds(run, "waits") && <LongestWaits />}

@@ -55,7 +55,8 @@ function RunHeader({ page }: { page: string }): VNode {
   const href = useRunHref();
   const tabs = tabsFor(run);
   const command = formatCommand(run.command);
-  useTitle(`${RUN_PAGES.find(({ name }) => name === page)?.title ?? "Not found"} · ${run.label ?? command}`);
+  const shown = RUN_PAGES.find(({ name }) => name === page);
+  useTitle(`${shown?.title ?? "Not found"} · ${run.label ?? command}`);
   useKeys(Object.fromEntries(tabs.map(({ name }, index) => [index + 1, () => navigate(href(name))])));
   return (
     <div class="run-header">
@@ -74,7 +75,7 @@ function RunHeader({ page }: { page: string }): VNode {
             {shortId(run.id)}
           </span>
         </span>
-        {page !== "memory" && <MeasureSwitch measures={measures} shown={measure.name} />}
+        {!shown?.hasOwnMeasure && <MeasureSwitch measures={measures} shown={measure.name} />}
         <RunDetails />
       </div>
       <nav class="tabs" aria-label="Views of this run">

@@ -5,6 +5,18 @@ import { WaitsPage } from "./waits-page";
 import "./waiting.css";
 
 export const WAITING_PAGES: Page[] = [
-  { name: "waits", title: "Waits", component: WaitsPage, isFor: (run) => holds(run, "waits") },
-  { name: "requests", title: "Requests", component: RequestsPage, isFor: (run) => holds(run, "requests") },
+  {
+    name: "waits",
+    title: "Waits",
+    component: WaitsPage,
+    hasOwnMeasure: true,
+    isFor: (run) => holds(run, "waits"),
+  },
+  {
+    name: "requests",
+    title: "Requests",
+    component: RequestsPage,
+    hasOwnMeasure: true,
+    isFor: (run) => holds(run, "requests"),
+  },
 ];

@@ -1,13 +1,15 @@
 import type { VNode } from "preact";
+import { holds } from "../../../lib/model/captures";
 import { formatDuration } from "../../../lib/model/format";
 import { SLOWEST_KEPT } from "../../../lib/model/request-topics";
-import { type Cause, causesOf } from "../../../lib/query/request-wording";
+import { type Cause, causesOf, mainCausesOf } from "../../../lib/query/request-wording";
 import type { RouteRow } from "../../../lib/query/requests";
 import type { SlowRequest } from "../../../lib/query/slow-requests";
 import { Select } from "../components/controls";
 import { useRunHref } from "../components/links";
 import { Empty, Loaded, Panel } from "../components/states";
 import { type Column, Table } from "../components/table";
+import { useRun } from "../data/run";
 import { useView } from "../data/use-view";
 import { setParams, useRoute, useSelection } from "../shell/route";
 import { LatencyHistogram } from "./histogram";
@@ -15,35 +17,51 @@ import { Place } from "./place";
 import { Waterfall } from "./waterfall";
 
 /** Of the mean latency. */
-const SMALLEST_CAUSE = 0.005;
+const SMALLEST_CAUSE = 0.02;
 
-const CAUSE_COLUMNS: Column<Cause>[] = [
-  { title: "Mean", numeric: true, width: "80px", cell: (cause) => formatDuration(cause.ms) },
-  {
-    title: "Went on",
-    cell: ({ state, what, place }) => (
-      <div class="cause">
+/** The rest has no one state. */
+type CauseLine = Omit<Cause, "state"> & Partial<Pick<Cause, "state">>;
+
+export function CauseText({ cause: { state, what, place } }: { cause: CauseLine }): VNode {
+  return (
+    <div class="cause">
+      <span class={state ? `dot state-${state}` : "dot"} />
+      <div>
         <div>
-          <span class={`dot state-${state}`} />
           {what}
+          {place && (state === "waiting" ? ", in" : ", mostly in")}
         </div>
         {place && <Place place={place} />}
       </div>
-    ),
-  },
+    </div>
+  );
+}
+
+const CAUSE_COLUMNS: Column<CauseLine>[] = [
+  { title: "Mean", numeric: true, width: "80px", cell: (cause) => formatDuration(cause.ms) },
+  { title: "Cause", cell: (cause) => <CauseText cause={cause} /> },
 ];
 
+/** They add up to the mean. */
+function causeLines(route: RouteRow): CauseLine[] {
+  const main = mainCausesOf(route).at(-1)?.ms ?? route.meanMs;
+  const causes = causesOf(route).filter(({ ms }) => ms >= Math.min(main, SMALLEST_CAUSE * route.meanMs));
+  const rest = causes.reduce((left, { ms }) => left - ms, route.meanMs);
+  return rest < route.meanMs / 1000 ? causes : [...causes, { ms: rest, what: "smaller causes", place: null }];
+}
+
 export function RouteDetail({ route }: { route: RouteRow }): VNode {
+  const { run } = useRun();
   const href = useRunHref({ route: route.route, since: undefined, until: undefined });
   if (route.count === 0) return <Empty title={`No request of ${route.route} had ended.`} />;
-  const causes = causesOf(route).filter(({ ms }) => ms >= SMALLEST_CAUSE * route.meanMs);
   const links = [<a href={href("flame")}>Flame graph</a>, <a href={href("functions")}>Functions</a>];
+  if (holds(run, "waits")) links.push(<a href={href("waits")}>Awaits</a>);
   return (
     <>
       <h2 class="route-name mono">{route.route}</h2>
       <div class="columns">
         <Panel title="Where a request's time went" flush actions={links}>
-          <Table label="Causes" columns={CAUSE_COLUMNS} rows={causes} />
+          <Table label="Causes" columns={CAUSE_COLUMNS} rows={causeLines(route)} />
         </Panel>
         <Panel title="Latency">
           <LatencyHistogram route={route} />
@@ -55,7 +73,8 @@ export function RouteDetail({ route }: { route: RouteRow }): VNode {
 }
 
 function requestLabel({ ms, startMs, status, outcome }: SlowRequest, rank: number): string {
-  return `${rank + 1}. ${formatDuration(ms)}, ${status ?? outcome}, at ${formatDuration(Math.max(startMs, 0))}`;
+  const ending = status === null || outcome === "aborted" ? outcome : `status ${status}`;
+  return `${rank + 1}. ${formatDuration(ms)}, ${ending}, at ${formatDuration(Math.max(startMs, 0))}`;
 }
 
 function Slowest({ route }: { route: string }): VNode {

@@ -1,13 +1,14 @@
 import type { VNode } from "preact";
 import { formatCount, formatDuration } from "../../../lib/model/format";
 import { type WaitRow, type Waits, waitsText } from "../../../lib/query/waits";
-import { SourceLink, useRunHref } from "../components/links";
+import { useRunHref } from "../components/links";
 import { SelectionControls } from "../components/selection";
 import { Empty, Loaded, Panel } from "../components/states";
 import { type Column, ShareBar, Table } from "../components/table";
 import { Warnings } from "../components/warnings";
 import { useView } from "../data/use-view";
 import { setParams, useRoute, useSelection } from "../shell/route";
+import { Place } from "./place";
 
 const MOST_ROWS = 500;
 const OVERVIEW_ROWS = 5;
@@ -20,7 +21,7 @@ function timeColumn(
   help: string,
   of: (row: WaitRow) => number,
 ): Column<WaitRow> {
-  return { title, sort, help, numeric: true, width: "84px", cell: (row) => formatDuration(of(row)) };
+  return { title, sort, help, numeric: true, width: "78px", cell: (row) => formatDuration(of(row)) };
 }
 
 function columnsFor({ durationMs }: Waits): Column<WaitRow>[] {
@@ -51,23 +52,25 @@ function columnsFor({ durationMs }: Waits): Column<WaitRow>[] {
     {
       title: "Await",
       cell: (row) => (
-        <>
-          {row.background && (
-            <span
-              class="badge"
-              title="It always waited beside other work, so it got only the time that no other await had."
-            >
-              background
-            </span>
-          )}
-          {row.unfinished > 0 && !row.background && (
-            <span class="badge">{formatCount(row.unfinished)} unfinished</span>
-          )}{" "}
-          <span class="mono">{row.function}</span> <span class="mono muted">{row.source}</span>
-        </>
+        <div class="await">
+          <div>
+            {row.background && (
+              <span
+                class="badge"
+                title="It always waited beside other work, so it got only the time that no other await had."
+              >
+                background
+              </span>
+            )}
+            {row.unfinished > 0 && !row.background && (
+              <span class="badge">{formatCount(row.unfinished)} unfinished</span>
+            )}{" "}
+            <Place place={row} />
+          </div>
+          <div class="mono muted">{row.source}</div>
+        </div>
       ),
     },
-    { title: "Location", width: "18%", cell: (row) => <SourceLink file={row.file} line={row.line} /> },
   ];
 }
 

@@ -15,6 +15,7 @@ import { endBySignal } from "../run/ending";
 import { explainNodeOptions, misplacedOption } from "../run/hints";
 import { recordingOptionsOf, withRecordingOptions, withTracingOptions } from "../run/options";
 import { warn } from "../terminal/screen";
+import { printable } from "../terminal/text";
 
 interface Flags {
   label?: string;
@@ -30,7 +31,7 @@ Modes:
   full    plus every event, up to --trace-limit`;
 
 /** Even `--quiet` does not hide these. */
-const LOSSES = new Set(["disk-full", "agent-failed", "damaged-spool", "load-failed", "empty-window"]);
+const LOSSES = new Set(["disk-full", "agent-failed", "damaged-spool", "empty-window"]);
 
 export function define(command: Command, io: Io): void {
   command
@@ -108,9 +109,12 @@ async function recordSeries(
       const stops =
         done === repeat || outcome.status !== "ok" || interruptedBy !== null || loadFailure !== undefined;
       if (repeat > 1 && !quiet) io.stderr.write(`Recorded ${shortId(id)}, run ${done} of ${repeat}.\n`);
+      // It decides the exit code, so it comes last rather than among the notes.
+      const failures = new Set(loadFailure ? [loadFailure.message] : []);
       if (stops && !quiet && destination === null)
-        (await import("../summary")).printRunSummary(io, database, id);
+        (await import("../summary")).printRunSummary(io, database, id, failures);
       else for (const note of notes) if (LOSSES.has(note.code)) warn(io, note.message);
+      for (const failure of failures) io.stderr.write(`smiley: ${printable(failure)}\n`);
       if (stops) return { ...recording, isLast: done === repeat };
     }
   } finally {

@@ -1,6 +1,6 @@
 import { expect, test } from "vitest";
 import { project } from "../support/project";
-import { lastRun, rowsOf, spinner } from "./support";
+import { lastRun, spinner } from "./support";
 
 test("a start that outlasts the first flush, as on a loaded machine, loses no samples and no trace", async () => {
   const app = project({
@@ -20,9 +20,9 @@ test("a start that outlasts the first flush, as on a loaded machine, loses no sa
       require("node:child_process").execFileSync(process.execPath, ["child.cjs"], { stdio: "inherit" });`,
   });
   expect((await app.smiley("run", "--quiet", "--engine", "inspector", "app.cjs")).stdout).toBe("held up\n");
-  expect((await rowsOf(app)).work.totalSamples).toBeGreaterThan(0);
   const child = lastRun(app)
     .threads()
     .find(({ name }) => name === "child.cjs");
+  expect(child!.samples).toBeGreaterThan(0);
   expect(child!.traceEvents).toBeGreaterThan(0);
 });

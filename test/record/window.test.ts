@@ -54,7 +54,7 @@ describe("--load", () => {
   });
 
   test.each([
-    ["a load that fails", "exit 7", "server.js", 7, /The load ended with exit code 7: exit 7/],
+    ["a load that fails", "exit 7", "server.js", 7, /^smiley: The load ended with exit code 7: exit 7\n$/],
     [
       "a server that crashes",
       "node client.mjs /crash",

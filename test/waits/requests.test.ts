@@ -112,7 +112,7 @@ test("the terminal, the library and an export give the same", async () => {
   expect(stdout).toMatch(/5 awaits one by one on network, in routes.orders/);
   expect(stdout).toMatch(/blocked by GET \/hog, mostly in rank/);
   await app.smiley("export", "-o", "copy.db");
-  const database = openDatabase(app.path("copy.db"));
+  const database = await openDatabase(app.path("copy.db"));
   expect(database.requests("last").routes).toEqual(result.routes);
   database.close();
 });
@@ -121,7 +121,11 @@ test("the Requests and Waits pages lead to the source, in the app and in the rep
   await app.smiley("report", "-o", "report.html");
   for (const url of [`${await serve(app)}#/run/last/overview`, pathToFileURL(app.path("report.html")).href]) {
     const page = await openPage(url);
-    await page.getByRole("table", { name: "Slow routes" }).getByText("running, mostly in").first().waitFor();
+    await page
+      .getByRole("table", { name: "Slow routes" })
+      .getByText(/on network|blocked by/)
+      .first()
+      .waitFor();
     await page.getByRole("link", { name: "Requests", exact: true }).click();
     await page.getByRole("table", { name: "Routes", exact: true }).waitFor();
     await page.getByRole("link", { name: "GET /orders/:id" }).click();

@@ -11,7 +11,7 @@ test.each(Object.entries(PROGRAMS))(
   async (_name, source) => {
     const app = project({ "app.cjs": source });
     const { stdout } = await app.smiley("run", "--quiet", "--mode", "count", "app.cjs");
-    const database = openDatabase(app.database);
+    const database = await openDatabase(app.database);
     const [stats, [thread]] = [database.stats("last", { measure: "wall" }), database.threads("last")];
     database.close();
     const truth = Object.entries<number>(JSON.parse(stdout));

@@ -23,11 +23,12 @@ export interface Launch {
 
 /** Starts a program with the agent in every Node process under it. */
 export async function recordProgram(
-  options: RecordingOptions,
+  asked: RecordingOptions,
   target: Target,
   { prefix = [], cpuTime, beforeStart, onExit }: Launch = {},
 ): Promise<Recording> {
-  checkOptions(options);
+  checkOptions(asked);
+  const options: RecordingOptions = asked.requests ? { ...asked, mode: asked.mode ?? "count" } : asked;
   const program = programOf(options, workingFolder(options));
   const [file, ...args] = [...prefix, program.file, ...program.args];
   let relay: SignalRelay | undefined;

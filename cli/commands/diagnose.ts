@@ -12,6 +12,7 @@ import type { Screen } from "../terminal/screen";
 import { filledColumns, statsColumns, statsHeading } from "../terminal/stats-table";
 import { renderTable } from "../terminal/table";
 import { printable, wrap } from "../terminal/text";
+import { briefWaitLines } from "../terminal/waits-table";
 
 export function define(command: Command, io: Io): void {
   defineRunQuery(command, io, diagnose, (diagnosis, { screen }) => {
@@ -33,7 +34,7 @@ export function define(command: Command, io: Io): void {
 }
 
 function healthyLines(diagnosis: Diagnosis, screen: Screen): string[] {
-  const { hottest } = diagnosis;
+  const { hottest, waits } = diagnosis;
   if (hottest.length === 0) return [NOTHING_FOUND, ""];
   const { calls, self, selfShare, name, location } = statsColumns(diagnosis, screen);
   const table = renderTable(
@@ -41,7 +42,9 @@ function healthyLines(diagnosis: Diagnosis, screen: Screen): string[] {
     hottest,
     screen,
   );
-  return [`${screen.colors.green(NOTHING_FOUND)} The hottest functions:`, "", ...table, ""];
+  const waited =
+    waits.length > 0 ? ["It mostly waited, here:", "", ...briefWaitLines(waits, diagnosis, screen), ""] : [];
+  return [`${screen.colors.green(NOTHING_FOUND)} The hottest functions:`, "", ...table, "", ...waited];
 }
 
 function missingLines({ missing }: Diagnosis, screen: Screen): string[] {

@@ -1,8 +1,9 @@
 import { formatCount, formatDuration, formatShare } from "../../lib/model/format";
+import type { StatsSummary } from "../../lib/query/stats";
 import type { WaitRow, Waits } from "../../lib/query/waits";
 import { placeColumns } from "./place-columns";
 import type { Screen } from "./screen";
-import type { Column } from "./table";
+import { type Column, renderTable } from "./table";
 
 const LARGE_SHARE = 0.1;
 const MOST_SOURCE_CELLS = 60;
@@ -10,7 +11,10 @@ const MOST_SOURCE_CELLS = 60;
 type ColumnName =
   "count" | "wall" | "share" | "summed" | "median" | "p99" | "longest" | "name" | "location" | "source";
 
-export function waitColumns({ run, durationMs }: Waits, screen: Screen): Record<ColumnName, Column<WaitRow>> {
+export function waitColumns(
+  { run, durationMs }: Pick<Waits, "run" | "durationMs">,
+  screen: Screen,
+): Record<ColumnName, Column<WaitRow>> {
   const { bold, dim, yellow } = screen.colors;
   const time = (title: string, of: (row: WaitRow) => number, drop?: number): Column<WaitRow> => ({
     title,
@@ -50,4 +54,10 @@ export function waitColumns({ run, durationMs }: Waits, screen: Screen): Record<
       drop: 1,
     },
   };
+}
+
+/** The short table of a summary. */
+export function briefWaitLines(rows: WaitRow[], { run, total }: StatsSummary, screen: Screen): string[] {
+  const { count, wall, share, name, location } = waitColumns({ run, durationMs: total }, screen);
+  return renderTable([count, wall, share, name, location], rows, screen);
 }

@@ -10,6 +10,8 @@ export interface Await {
   at: Place;
   count: number;
   summed: Microseconds;
+  shortest: Microseconds;
+  longest: Microseconds;
   /** Idle time while any was pending, its callees' waits included. No fix of it can save more. */
   cover: Microseconds;
 }
@@ -19,11 +21,20 @@ export function awaitsOf({ stored }: Facts, thread: ThreadId): Await[] {
   const lines = new Map<string, Await>();
   for (const wait of waits.values()) {
     if (background.has(wait)) continue;
-    const line = lines.get(placeKey(wait.at)) ?? { at: wait.at, count: 0, summed: 0, cover: 0 };
+    const line = lines.get(placeKey(wait.at)) ?? {
+      at: wait.at,
+      count: 0,
+      summed: 0,
+      shortest: Infinity,
+      longest: 0,
+      cover: 0,
+    };
     lines.set(placeKey(wait.at), {
       ...line,
       count: line.count + wait.count,
       summed: line.summed + wait.summed,
+      shortest: Math.min(line.shortest, wait.histogram.quantile(0, wait.longest)),
+      longest: Math.max(line.longest, wait.longest),
     });
   }
   for (const { start, end, idle, entries } of stretchesOf(stored, thread, waits)) {

@@ -3,8 +3,10 @@ import { inMeasure, measuresOf } from "../analysis/measures";
 import { formatCommand } from "../model/format";
 import { type Run, shortId } from "../model/run";
 import type { StoredRun } from "../model/stored-run";
+import { mainWaits } from "../query/main-waits";
 import { runQuery } from "../query/query";
 import { type StatsRow, type StatsSummary, statsOf } from "../query/stats";
+import type { WaitRow } from "../query/waits";
 import { allocation } from "./detectors/allocation";
 import { blockedLoop } from "./detectors/blocked-loop";
 import { leak } from "./detectors/leak";
@@ -36,6 +38,8 @@ export interface Diagnosis extends StatsSummary {
   /** A leak first, then by the time that each costs. */
   findings: Finding[];
   hottest: StatsRow[];
+  /** Of a run that mostly waited, the awaits with the most wall time. */
+  waits: WaitRow[];
   /** What the run cannot tell, and the command that records it. */
   missing: { question: string; command: string }[];
 }
@@ -62,6 +66,7 @@ export function diagnosisOf(opened: StoredRun): Diagnosis {
     ...summary,
     findings,
     hottest: hottest.slice(0, HOTTEST),
+    waits: mainWaits(stored, summary),
     missing: [...groupBy(gaps, ({ options }) => options.join(" ")).values()].map((group) => ({
       question: [...new Set(group.map(({ question }) => question))].join(", or "),
       command: recordingCommand(stored.run, group[0]),

@@ -7,6 +7,7 @@ import type { Edge, FunctionTotals, StoredRun } from "../model/stored-run";
 import { type FunctionIndex, type Microseconds, toMilliseconds } from "../model/units";
 import { sourceLines } from "../query/function-detail";
 import { type RouteRow, requestsOf } from "../query/requests";
+import { Excerpt } from "./excerpt";
 import type { Place, Suspicion } from "./finding";
 
 /** Less is not worth an edit, and is too few samples to place. */
@@ -27,6 +28,7 @@ export class Facts {
   readonly elapsed: Microseconds;
   private readonly byFunction: FunctionTotals[] = [];
   private readonly sources = new Map<string | null, string[]>();
+  private readonly excerpts = new Map<FunctionIndex, Excerpt>();
   private edgeList?: Edge[];
   private routeList?: RouteRow[];
 
@@ -116,6 +118,12 @@ export class Facts {
   linesOf(file: string | null): string[] {
     if (!this.sources.has(file)) this.sources.set(file, sourceLines(this.stored, file));
     return this.sources.get(file)!;
+  }
+
+  excerptOf(fn: FunctionIndex): Excerpt {
+    const info = this.functions[fn];
+    if (!this.excerpts.has(fn)) this.excerpts.set(fn, new Excerpt(this.linesOf(info.file), info));
+    return this.excerpts.get(fn)!;
   }
 
   placeOf(fn: FunctionIndex, line?: number | null): Place {

@@ -18,6 +18,8 @@ const MARKED_TIME: Microseconds = 10_000;
 const NOTED_SHARE = 0.08;
 const NOTED_TIME: Microseconds = 30_000;
 const NAMED = 3;
+/** Of the calls of the first that is named. */
+const NAMED_SHARE = 0.1;
 
 /** Calls are for the whole run, so they say nothing of a part of it. */
 function costOfCall({ run, measure, route }: StoredRun, { since, until }: Selection): Microseconds {
@@ -47,7 +49,8 @@ export function probeNotes(stored: StoredRun, sums: SampleSums, selection: Selec
   const misleads = marked.some(({ self }) => self >= net * NOTED_SHARE);
   if (!misleads && (cost < NOTED_TIME || cost < net * NOTED_SHARE)) return [];
   const functions = stored.functions();
-  const worst = (marked.length > 0 ? marked : totals).toSorted((a, b) => b.calls - a.calls).slice(0, NAMED);
+  const byCalls = (marked.length > 0 ? marked : totals).toSorted((a, b) => b.calls - a.calls);
+  const worst = byCalls.slice(0, NAMED).filter((row) => row.calls >= byCalls[0].calls * NAMED_SHARE);
   const names = worst.map(({ fn }) => displayName(functions[fn])).join(", ");
   const message = [
     `Probes on ${formatCount(calls)} calls added roughly ${formatDuration(toMilliseconds(cost))} (${formatShare(cost / net)}) to the program's own rows, most of all to ${names}.`,

@@ -76,11 +76,16 @@ export function warningsOf(stored: StoredRun, sums: SampleSums, selection: Selec
       "cut-stacks",
       `V8 cut the deep stacks of ${plural(cut, "sample")}, so outer callers' totals are too low.`,
     );
+  const probes = probeNotes(stored, sums, selection);
   if (isTime && overhead > LARGE_OVERHEAD && sums.smiley > START_UP_US && events >= COSTLY_EVENTS) {
     const problem = `The tracer's own work, the row (smiley), is ${formatShare(overhead)} of the time.`;
-    add("tracer-overhead", `${problem} For truer times: ${commandIn("count", stored.run)}`);
+    // The note on probes names a command that mends both.
+    add(
+      "tracer-overhead",
+      probes.length > 0 ? problem : `${problem} For truer times: ${commandIn("count", stored.run)}`,
+    );
   }
-  warnings.push(...probeNotes(stored, sums, selection));
+  warnings.push(...probes);
   if ((inRange || stored.route !== undefined) && isCounted)
     add("whole-run-calls", `Calls are for the whole run, not for this ${inRange ? "time range" : "route"}.`);
   return [...warnings, ...stored.notes()];

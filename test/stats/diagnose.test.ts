@@ -44,6 +44,8 @@ test("a search in a loop closes the summary and opens the report, with its line 
 test.each([
   ["N+1 in Express, without --requests", "serial-awaits", "posts", /8 times a call/],
   ["a regular expression in Koa", "blocked-loop", "isEmail", /\/\^\(\[a-z\]\+\)\+@example\$\//],
+  ["a regular expression that runs once", "blocked-loop", "isName", /\/\^\(\[a-z\]\+ \?\)\*\$\//],
+  ["hashes all at once, in a script", "thread-pool", "protect", /with pbkdf2/],
   ["execSync, without --requests", "sync-io", "version", /execSync/],
   ["scrypt in Fastify", "thread-pool", "derive", /GET \/key/],
   ["splitting a text for one line", "allocation", "lineOf", /\d+ MB/],
@@ -59,6 +61,19 @@ test.each([
   },
   120_000,
 );
+
+test("a search that V8 charges to its caller is found, with all of that time", async () => {
+  const { findings, net } = await recorded("a search that is inlined from another file");
+  expect(findings[0]).toMatchObject({ kind: "quadratic", function: "userOf", file: "users.cjs" });
+  expect(findings[0].cost.value).toBeGreaterThan(net / 2);
+});
+
+test("a healthy program that mostly waits is told where", async () => {
+  const app = project({ "main.mjs": "await new Promise((done) => setTimeout(done, 2500));" });
+  await app.smiley("run", "main.mjs");
+  expect(await app.json("diagnose")).toMatchObject({ findings: [], waits: [{ file: "main.mjs", line: 1, count: 1 }] });
+  expect((await app.smiley("diagnose")).stdout).toContain("It mostly waited, here:");
+});
 
 test.each([
   "many searches of a short list",

@@ -1,10 +1,11 @@
 import { groupBy } from "../../analysis/compare/group-by";
 import { holds } from "../../model/captures";
 import { plural } from "../../model/format";
-import type { FunctionIndex, Microseconds } from "../../model/units";
+import type { Microseconds } from "../../model/units";
 import { type Facts, isOwnCode, isProgramCode, timeCost, timeText } from "../facts";
 import type { Gap, Suspicion } from "../finding";
 import { type Hold, holdsOf } from "../holds";
+import { slowPatternUnder } from "../patterns";
 import { serves, waitersIn } from "../waiters";
 import { isSyncCall } from "./sync-io";
 
@@ -12,7 +13,6 @@ const LONG_CALL: Microseconds = 15_000;
 /** Where counts do not show long calls, many short ones in a row look the same in samples. They rarely last this long. */
 const LONG_HOLD: Microseconds = 50_000;
 const MOSTLY = 0.7;
-const PATTERN = "RegExp: ";
 const LONGEST_PATTERN = 100;
 
 const lengthOf = (some: Hold[]): Microseconds => some.reduce((sum, { length }) => sum + length, 0);
@@ -57,10 +57,12 @@ export function* blockedLoop(facts: Facts): Generator<Suspicion | Gap> {
       const pattern = slowPatternUnder(facts, fn);
       const count = facts.callsOf(fn);
       const cause =
-        pattern === undefined ? "" : ` in the regular expression /${pattern.slice(0, LONGEST_PATTERN)}/`;
+        pattern === undefined
+          ? ""
+          : ` in the regular expression /${pattern.source.slice(0, LONGEST_PATTERN)}/`;
       yield {
         kind: "blocked-loop",
-        ...facts.placeOf(fn, lineOfPattern(facts, fn, pattern)),
+        ...facts.placeOf(fn, pattern?.line),
         title: `${facts.placeOf(fn).function} blocks the event loop${cause}, while other work waits.`,
         cost: timeCost(facts.withCollections(Math.max(time, facts.totalsOf(fn).total))),
         evidence: [
@@ -76,26 +78,4 @@ export function* blockedLoop(facts: Facts): Generator<Suspicion | Gap> {
       };
     }
   }
-}
-
-function slowPatternUnder(facts: Facts, fn: FunctionIndex): string | undefined {
-  const under = (each: FunctionIndex | undefined, depth: number): boolean =>
-    each !== undefined && depth > 0 && (each === fn || under(facts.callerOf(each), depth - 1));
-  const found = facts.totals.find(
-    (row) =>
-      row.self > facts.totalsOf(fn).total / 2 &&
-      facts.functions[row.fn].name.startsWith(PATTERN) &&
-      under(row.fn, 8),
-  );
-  return found && facts.functions[found.fn].name.slice(PATTERN.length);
-}
-
-/** The line that holds the pattern, if the function does. Otherwise the function's own first line says more. */
-function lineOfPattern(facts: Facts, fn: FunctionIndex, pattern: string | undefined): number | null {
-  const { file, line, endLine } = facts.functions[fn];
-  const index = facts
-    .linesOf(file)
-    .slice((line ?? 1) - 1, endLine ?? 0)
-    .findIndex((text) => pattern !== undefined && text.includes(pattern));
-  return index < 0 ? line : line! + index;
 }

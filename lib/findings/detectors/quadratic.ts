@@ -1,10 +1,9 @@
 import { formatCount, plural } from "../../model/format";
 import type { FunctionInfo } from "../../model/function";
 import type { FunctionIndex, Microseconds } from "../../model/units";
-import { placedLineTimes } from "../../query/line-times";
-import { Excerpt } from "../excerpt";
 import { type Facts, isProgramCode, shortLocation, timeCost, timeText } from "../facts";
-import type { Gap, Suspicion } from "../finding";
+import type { Gap, Place, Suspicion } from "../finding";
+import { calledByName, searchTime } from "../search-time";
 import { type Search, isFixedList, searchesIn } from "../searches";
 
 const HOTTEST_READ = 6;
@@ -27,10 +26,14 @@ export function* quadratic(facts: Facts): Generator<Suspicion | Gap> {
   const { functions } = facts;
   const hot = facts.totals.slice(0, HOTTEST_READ).filter(({ self }) => facts.matters(self * 3));
   // What is hot may be the comparison, and the search be its caller.
-  const near = hot.flatMap(({ fn }) => (isProgramCode(functions[fn]) ? [fn, facts.callerOf(fn) ?? fn] : []));
-  for (const fn of new Set(near.map((each) => around(facts, each)))) {
-    const excerpt = new Excerpt(facts.linesOf(functions[fn].file), functions[fn]);
-    const judged = searchesIn(excerpt).flatMap((search) => judge(facts, fn, excerpt, search) ?? []);
+  const own = hot.map(({ fn }) => fn).filter((fn) => isProgramCode(functions[fn]));
+  const near = own.flatMap((fn) => [fn, facts.callerOf(fn) ?? fn]).map((fn) => around(facts, fn));
+  // Or V8 has inlined the search into what is hot, and only its count is left.
+  const inlined = own.map((host) => ({ host, guests: calledByName(facts, host, MANY_SEARCHES) }));
+  for (const fn of new Set([...near, ...inlined.flatMap(({ guests }) => guests)])) {
+    const excerpt = facts.excerptOf(fn);
+    const hosts = inlined.filter(({ guests }) => guests.includes(fn)).map(({ host }) => host);
+    const judged = searchesIn(excerpt).flatMap((search) => judge(facts, fn, search, hosts) ?? []);
     yield* judged.filter((each) => "question" in each);
     // `a.filter((x) => b.includes(x))` is one fault.
     yield* judged
@@ -57,21 +60,16 @@ function around(facts: Facts, fn: FunctionIndex): FunctionIndex {
 function judge(
   facts: Facts,
   fn: FunctionIndex,
-  excerpt: Excerpt,
   search: Search,
+  hosts: FunctionIndex[],
 ): Suspicion | Gap | undefined {
-  const info = facts.functions[fn];
+  const [info, excerpt] = [facts.functions[fn], facts.excerptOf(fn)];
   const [from, to] = [excerpt.positionOf(search.start), excerpt.positionOf(search.end)];
   const loop = excerpt.repeating(search);
   const holder = facts.functionAt(info.file!, from.line, from.column) ?? fn;
   if (holder !== fn && around(facts, holder) !== fn) return undefined;
-  const { time, most, tests } = measure(
-    facts,
-    holder,
-    excerpt.text.slice(search.start, search.end),
-    from,
-    to,
-  );
+  const text = excerpt.text.slice(search.start, search.end);
+  const { time, most, tests } = searchTime(facts, { holder, hosts, text, from, to });
   if (!facts.matters(time) || isFixedList(search.list, facts.linesOf(info.file))) return undefined;
 
   const calls = facts.callsOf(holder);
@@ -91,7 +89,7 @@ function judge(
   if (!inStatement && calls !== null && searches < MANY_SEARCHES) return undefined;
   if (tests === null ? time / searches < LONG_SEARCH : tests / searches < LONG_LIST) return undefined;
 
-  const caller = loop === undefined ? loopingCaller(facts, fn) : undefined;
+  const caller = loop === undefined ? loopingCaller(facts, fn, hosts) : undefined;
   const place = caller && search.how !== "loop" ? caller : facts.placeOf(fn, from.line);
   const known = calls !== null && !inStatement;
   const verb = search.how === "copy" ? "copies" : "searches";
@@ -117,52 +115,6 @@ function judge(
   };
 }
 
-type Position = { line: number; column: number };
-
-/** `time` is that of the search's own lines and callees. Optimised code blurs lines, so `most` takes all the holder's. */
-function measure(
-  facts: Facts,
-  holder: FunctionIndex,
-  text: string,
-  from: Position,
-  to: Position,
-): { time: Microseconds; most: Microseconds; tests: number | null } {
-  const { functions, stored } = facts;
-  const { file } = functions[holder];
-  const order = ({ line, column }: Pick<FunctionInfo, "line" | "column">): number => line! * 1e6 + column!;
-  const isInside = (info: FunctionInfo): boolean =>
-    info.file === file && order(info) > order(from) && order(info) < order(to);
-  const words = new Set(text.match(/[\w$]+/g));
-  const isNamed = (info: FunctionInfo): boolean =>
-    isProgramCode(info) && words.has(info.name.split(".").at(-1)!);
-  const callees = facts
-    .edges()
-    .filter(
-      ({ caller, callee }) =>
-        caller === holder && callee !== holder && (isInside(functions[callee]) || isNamed(functions[callee])),
-    );
-  const below = callees.reduce((sum, { weight }) => sum + weight, 0);
-  const onLines = placedLineTimes(stored, file!)
-    .filter(
-      ({ fn, line }) =>
-        fn === holder &&
-        ((line >= from.line && line <= to.line) ||
-          callees.some(
-            ({ callee }) => functions[callee].line! <= line && line <= functions[callee].endLine!,
-          )),
-    )
-    .reduce((sum, { duration }) => sum + duration, 0);
-  const testers = [...functions.keys()].filter((fn) => isInside(functions[fn]));
-  const counts = (testers.length > 0 ? testers.slice(0, 1) : callees.map(({ callee }) => callee)).flatMap(
-    (fn) => facts.callsOf(fn) ?? [],
-  );
-  return {
-    time: onLines + below,
-    most: facts.totalsOf(holder).self + below,
-    tests: counts.length > 0 ? Math.max(...counts) : null,
-  };
-}
-
 /** The calls of each function of the file that `text` calls, and nothing else does. */
 function calledOnlyIn(facts: Facts, { file }: FunctionInfo, text: string): number[] {
   const names = new Set(Array.from(text.matchAll(/([\w$]+)\(/g), (match) => match[1]));
@@ -173,11 +125,11 @@ function calledOnlyIn(facts: Facts, { file }: FunctionInfo, text: string): numbe
     .map(({ calls }) => calls);
 }
 
-function loopingCaller(facts: Facts, fn: FunctionIndex): ReturnType<Facts["placeOf"]> | undefined {
-  const direct = facts.callerOf(fn);
+function loopingCaller(facts: Facts, fn: FunctionIndex, hosts: FunctionIndex[]): Place | undefined {
+  const direct = facts.callerOf(fn) ?? hosts.at(0);
   if (direct === undefined) return undefined;
   const caller = around(facts, direct);
-  const excerpt = new Excerpt(facts.linesOf(facts.functions[caller].file), facts.functions[caller]);
+  const excerpt = facts.excerptOf(caller);
   const call = excerpt.callsTo(facts.functions[fn].name).find((each) => excerpt.repeating(each));
   return call && facts.placeOf(caller, excerpt.positionOf(call.start).line);
 }

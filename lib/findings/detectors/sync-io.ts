@@ -1,7 +1,6 @@
 import { plural } from "../../model/format";
 import type { FunctionInfo } from "../../model/function";
 import type { FunctionIndex, Microseconds } from "../../model/units";
-import { Excerpt } from "../excerpt";
 import { type Facts, isOwnCode, isProgramCode, timeCost, timeText } from "../facts";
 import type { Suspicion } from "../finding";
 import { isLoader } from "../loading";
@@ -54,7 +53,7 @@ export function* syncIo(facts: Facts): Generator<Suspicion> {
       const waited = facts.matters(time) ? heldUpBy(fn, longest) : [];
       if (waited.length === 0) continue;
       const called = functions[[...calls].sort((a, b) => b[1] - a[1])[0][0]].name.split(".").at(-1)!;
-      const excerpt = new Excerpt(facts.linesOf(functions[fn].file), functions[fn]);
+      const excerpt = facts.excerptOf(fn);
       const written = excerpt.calls(/\b(\w+Sync)\(/g);
       const site = written.find(({ match }) => match[1] === called) ?? written.at(0);
       const name = site?.match[1] ?? called;

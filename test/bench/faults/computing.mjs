@@ -22,6 +22,30 @@ function join() {
 join();`,
   ),
   quadratic(
+    "a search that is inlined from another file",
+    ["join", "userOf"],
+    source`const { userOf, orders } = require("./users.cjs");
+function join() {
+  let length = 0;
+  for (const order of orders) length += userOf(order.userId).email.length;
+  return length;
+}
+for (let round = 0; round < 3; round++) join();`,
+    {
+      files: {
+        "users.cjs": source`${USERS}
+${either("", BY_ID)}
+// Far enough down that its lines are none of the caller's.
+const has = (user, id) => user.id === id;
+module.exports = { userOf, orders };
+
+function userOf(id) {
+  ${either("for (let at = 0; at < users.length; at++) if (has(users[at], id)) return users[at];", "return byId.get(id);")}
+}`,
+      },
+    },
+  ),
+  quadratic(
     "includes, to keep each once",
     "unique",
     source`function unique(values) {

@@ -140,6 +140,17 @@ require("@hono/node-server").serve({ fetch: app.fetch, port: 0, hostname: "127.0
     served(["/export", "/ping"], { clients: 1 }),
   ),
   blocked(
+    "a regular expression that runs once",
+    "isName",
+    source`${LISTEN}
+const NAME = ${either("/^([a-z]+ ?)*$/", "/^[a-z ]*$/")};
+function isName(text) {
+  return NAME.test(text);
+}
+listen(() => isName("a".repeat(23) + "!"));`,
+    served(["/name", "/ping"], { clients: 1, rounds: 1, options: [] }),
+  ),
+  blocked(
     "a heartbeat held up",
     ["compact", "churn"],
     source`${SPIN}
@@ -223,6 +234,19 @@ async function login() {
 }
 listen((path) => (path === "/login" ? login() : require("node:fs/promises").stat(__filename)));`,
     served(["/login", "/file"], { clients: 12, rounds: 4 }),
+  ),
+  pool(
+    "hashes all at once, in a script",
+    "protect",
+    source`${PROMISED}
+const derive = promisify(crypto.pbkdf2);
+async function protect(password) {
+  return await derive(password, "salt", 3e4, 32, "sha512");
+}
+(async () => {
+  const size = ${either(24, 4)};
+  for (let at = 0; at < 24; at += size) await Promise.all(Array.from({ length: size }, () => protect("secret")));
+})();`,
   ),
   pool(
     "scrypt in Fastify",

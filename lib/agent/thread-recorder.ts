@@ -1,6 +1,6 @@
 import { isMainThread, threadId } from "node:worker_threads";
 import type { RunError } from "../model/run";
-import { load, notify, store } from "../host/originals";
+import { add, load, notify, store } from "../host/originals";
 import type { AgentSettings } from "../spool/settings";
 import { STAGE, stageNow } from "../spool/window";
 import { Collectors } from "./collectors";
@@ -17,6 +17,7 @@ import {
   WORKER,
   declareBinding,
   isEnding,
+  requestsSlot,
   whileEnding,
   workerSlot,
 } from "./threads/board";
@@ -64,10 +65,17 @@ export class ThreadRecorder implements EndingListener {
   }
 
   start(): void {
-    declareBinding(FLUSH_BINDING, () => this.flush());
+    declareBinding(FLUSH_BINDING, () => {
+      this.flush();
+      // Last of all, so that no step follows in which a termination could be caught.
+      if (!isMainThread) add(this.board, requestsSlot(threadId), -1);
+    });
     this.workers.flushBeforeTerminating();
     if (isMainThread) this.collectors.spool.open();
-    else store(this.board, ANY_WORKER_SLOT, 1);
+    else {
+      store(this.board, ANY_WORKER_SLOT, 1);
+      store(this.board, requestsSlot(threadId), 0);
+    }
     this.answer(WORKER.recording);
     if (this.booting) process.nextTick(() => (this.booting = false));
     if (this.settings.window?.followsLoad) announcePorts(this.folder);

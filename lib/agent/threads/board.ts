@@ -26,6 +26,8 @@ export const NO_PROBES_SLOT = 8;
 /** One of `WORKER`, for the main thread. */
 export const MAIN_SLOT = 9;
 const FIRST_WORKER_SLOT = 10;
+/** The threads' states lie from `MAIN_SLOT` up to here. */
+export const STATES_END = FIRST_WORKER_SLOT + WORKER_SLOTS;
 
 export const ALL_THREADS = -1;
 
@@ -43,6 +45,11 @@ export function declareBinding(name: string, handler: () => void): void {
 
 export function workerSlot(threadId: number): number {
   return FIRST_WORKER_SLOT + (threadId % WORKER_SLOTS);
+}
+
+/** How many requests to flush the worker has been sent and not finished. */
+export function requestsSlot(threadId: number): number {
+  return workerSlot(threadId) + WORKER_SLOTS;
 }
 
 export function anyWorkerRecords(board: Int32Array): boolean {
@@ -89,7 +96,7 @@ export function awaitFlush(board: Int32Array, slot: number, toBeginMs: number, t
 }
 
 export function createBoard(): Int32Array {
-  const board = new Int32Array(new SharedArrayBuffer(4 * (FIRST_WORKER_SLOT + WORKER_SLOTS)));
+  const board = new Int32Array(new SharedArrayBuffer(4 * (FIRST_WORKER_SLOT + 2 * WORKER_SLOTS)));
   setEnvironmentData(BOARD_KEY, board);
   return board;
 }

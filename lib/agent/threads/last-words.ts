@@ -14,7 +14,7 @@ import {
   unlinkSync,
   wrapMethod,
 } from "../../host/originals";
-import { ALL_THREADS, MAIN_SLOT, WORKER, awaitFlush, pause, whileEnding } from "./board";
+import { ALL_THREADS, MAIN_SLOT, STATES_END, WORKER, awaitFlush, pause, whileEnding } from "./board";
 import { callMainThread } from "./call-main";
 
 const STAGES = ["starting", "ready", "asked", "flushing"] as const;
@@ -102,7 +102,7 @@ export function flushEveryThread(board: Int32Array): void {
   compareExchange(board, MAIN_SLOT, WORKER.recording, WORKER.asked);
   callMainThread(board);
   // The main thread asks the workers, whose slots follow its own.
-  for (let slot = MAIN_SLOT; slot < board.length; slot++)
+  for (let slot = MAIN_SLOT; slot < STATES_END; slot++)
     awaitFlush(board, slot, LONGEST_WAIT_MS, LONGEST_FLUSH_MS);
 }
 

@@ -1,5 +1,5 @@
 import { Worker, isMainThread } from "node:worker_threads";
-import { apply, compareExchange, list, load, monotonicTime, store, wrapMethod } from "../../host/originals";
+import { add, apply, compareExchange, list, load, monotonicTime, store, wrapMethod } from "../../host/originals";
 import {
   ANY_WORKER_SLOT,
   ASK_BINDING,
@@ -9,6 +9,7 @@ import {
   awaitFlush,
   declareBinding,
   pause,
+  requestsSlot,
   whileEnding,
   workerSlot,
 } from "./board";
@@ -56,6 +57,7 @@ export class Workers {
       const before = compareExchange(this.board, workerSlot(threadId), WORKER.recording, WORKER.asked);
       if (before === WORKER.absent) return null;
       asked[asked.length] = threadId;
+      add(this.board, requestsSlot(threadId), 1);
       return `${FLUSH_BINDING}()`;
     });
     return asked;
@@ -66,6 +68,19 @@ export class Workers {
     const deadline = monotonicTime() / 1000 + LONGEST_WAIT_MS;
     for (let index = 0; index < asked.length; index++)
       awaitFlush(this.board, workerSlot(asked[index]), deadline - monotonicTime() / 1000, LONGEST_FLUSH_MS);
+    for (let index = 0; index < asked.length; index++) this.awaitRequests(asked[index]);
+  }
+
+  /**
+   * A termination that finds the worker in one of our requests ends only that request, and a worker inside
+   * `for (;;)` would then run for ever. So none may be left, unless the worker is in a native call and took none.
+   */
+  private awaitRequests(threadId: number): void {
+    const { board } = this;
+    if (load(board, workerSlot(threadId)) === WORKER.asked) return;
+    const isBusy = (): boolean =>
+      load(board, requestsSlot(threadId)) > 0 && load(board, workerSlot(threadId)) !== WORKER.absent;
+    for (let waited = 0; isBusy() && waited < LONGEST_WAIT_MS; waited++) pause(1);
   }
 
   private askInInterrupt(): number[] {
@@ -87,6 +102,7 @@ export class Workers {
     if (isMainThread) this.askInInterrupt();
     else callMainThread(this.board);
     awaitFlush(this.board, slot, LONGEST_WAIT_MS, LONGEST_FLUSH_MS);
+    this.awaitRequests(threadId);
     store(this.board, slot, WORKER.absent);
   }
 }

@@ -31,7 +31,7 @@ export class Mappings {
     const lines = decodedMappings(map);
     const length = lines.reduce((sum, line) => sum + line.length, 0);
     this.sources = map.resolvedSources;
-    this.ignored = new Set(map.ignoreList);
+    this.ignored = new Set(Array.isArray(map.ignoreList) ? map.ignoreList : []);
     this.names = map.names;
     this.contents = map.sourcesContent ?? [];
     this.generated = new Float64Array(length);

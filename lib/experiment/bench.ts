@@ -141,14 +141,7 @@ async function recordUntilPrecise(
   database: Database,
   options: BenchOptions,
 ): Promise<Sides<RunId[]>> {
-  const {
-    precision = 1,
-    runs,
-    warmup = 1,
-    maxTime = DEFAULT_MAX_TIME,
-
-    onProgress,
-  } = options;
+  const { precision = 1, runs, warmup = 1, maxTime = DEFAULT_MAX_TIME, onProgress } = options;
   const deadline = new Deadline(maxTime);
   onProgress?.({ step: "warmup", done: 0, total: 2 });
   const pairs = await Pairs.planned(lab, [await rehearse(lab, sides.base), await rehearse(lab, sides.head)]);

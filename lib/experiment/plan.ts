@@ -16,6 +16,8 @@ export interface ChosenPlan extends Plan {
 
 /** A program that waits for more than this share of its time would not keep a shared core busy. */
 const MUCH_WAITING = 0.3;
+/** Sides whose shares of blocking calls differ by more than this differ in what CPU time would leave out. */
+const OTHER_BLOCKING = 0.05;
 const SEVERAL_THREADS = 1.25;
 const HOW = {
   "one-core": "The sides ran in pairs, at once on one core",
@@ -24,7 +26,7 @@ const HOW = {
 } as const;
 
 export function planOf(name: Plan["name"], reason: string | null, cpuTime: boolean): ChosenPlan {
-  const description = `${HOW[name]}${reason === null ? "" : `, because ${reason}`}.${cpuTime ? " Times leave out waiting for a core." : ""}`;
+  const description = `${HOW[name]}${reason === null ? "" : `, because ${reason}`}.${cpuTime ? " Busy time is CPU time, without blocking calls or waits for a core." : ""}`;
   return { name, description, cpuTime };
 }
 
@@ -37,7 +39,8 @@ export function choosePlan(
   const most = (habit: "threads" | "cores" | "idle" | "blocked"): number =>
     Math.max(base[habit], head[habit]);
   // CPU time would hide a synchronous wait, which is busy time like any other.
-  const cpuTime = machine.hasThreadClock && most("blocked") < MUCH_WAITING;
+  const blocks = most("blocked") > MUCH_WAITING || Math.abs(base.blocked - head.blocked) > OTHER_BLOCKING;
+  const cpuTime = machine.hasThreadClock && !blocks;
   const shared = base.claims.find((claim) => head.claims.includes(claim));
   if (inTurns) return planOf("in-turns", "--in-turns asks for that", cpuTime);
   if (load !== undefined) return planOf("in-turns", "each server needs the machine for its load", cpuTime);
@@ -46,6 +49,7 @@ export function choosePlan(
   let reason: string;
   if (most("threads") > SEVERAL_THREADS) reason = "the program uses several cores";
   else if (most("idle") + most("blocked") > MUCH_WAITING) reason = "the program waits a lot";
+  else if (blocks) reason = "one side spends longer in blocking calls";
   else if (!machine.canPin || !machine.hasThreadClock) reason = "sharing one core needs Linux and taskset";
   else return planOf("one-core", null, true);
   const hasRoom = 2 * Math.max(most("threads"), most("cores")) <= machine.cores;

@@ -17,7 +17,7 @@ export interface Habits {
   /** How many of its threads ran JavaScript at once, and how many cores it used, on average. */
   threads: number;
   cores: number;
-  /** Shares of its time: with an idle event loop, and in calls that neither compute nor return to that. */
+  /** Shares of its time: with every event loop idle, and in calls that neither compute nor return to the loop. */
   idle: number;
   blocked: number;
 }
@@ -25,7 +25,8 @@ export interface Habits {
 interface ThreadTimes {
   info: ThreadInfo;
   busy: Microseconds;
-  idle: Microseconds;
+  /** smiley's. */
+  own: Microseconds;
   start: Microseconds;
   end: Microseconds;
 }
@@ -33,7 +34,8 @@ interface ThreadTimes {
 function addSlice(times: ThreadTimes, { functions, tree, samples }: Profile): void {
   for (const [index, node] of samples.node.entries()) {
     const { origin } = functions[tree.fn[node]];
-    if (origin !== "smiley") times[origin === "idle" ? "idle" : "busy"] += samples.duration[index];
+    if (origin === "smiley") times.own += samples.duration[index];
+    else if (origin !== "idle") times.busy += samples.duration[index];
   }
   times.start = Math.min(times.start, samples.time[0] ?? Infinity);
   times.end = Math.max(times.end, endOfSamples(samples));
@@ -47,7 +49,7 @@ export async function rehearse(lab: Lab, contender: Contender): Promise<Habits> 
   const onRecords = (records: readonly RunRecord[]): void => {
     for (const record of records)
       if (record.kind === "thread")
-        byThread.set(record.thread.id, { info: record.thread, busy: 0, idle: 0, start: Infinity, end: 0 });
+        byThread.set(record.thread.id, { info: record.thread, busy: 0, own: 0, start: Infinity, end: 0 });
       else if (record.kind === "slice") addSlice(byThread.get(record.thread)!, record.profile);
   };
   const NODE_OPTIONS = `${agentPreload(distFile("rehearsal.js"))} ${lab.env.NODE_OPTIONS ?? ""}`.trim();
@@ -64,18 +66,21 @@ export async function rehearse(lab: Lab, contender: Contender): Promise<Habits> 
   const threads = [...byThread.values()];
   const span = Math.max(...threads.map(({ end }) => end)) - Math.min(...threads.map(({ start }) => start));
   // Waiting for a core is the machine's doing, and would make any program on a busy one seem to compute.
-  const own = threads.map(({ info, busy, idle }) => {
+  const own = threads.map(({ info, busy }) => {
     const clock = info.kind === "worker" ? null : usages.find(({ pid }) => pid === info.pid)?.thread;
     const blocked = clock ? Math.max(busy - clock.cpu - clock.queued, 0) : 0;
-    return { idle, blocked, all: idle + blocked + Math.min(clock?.cpu ?? busy, busy) };
+    return { blocked, all: blocked + Math.min(clock?.cpu ?? busy, busy) };
   });
-  const all = sum(own.map((each) => each.all));
+  const busy = sum(threads.map((each) => each.busy));
+  // A parent that idles while its child works is not waiting: the program is only when no thread is busy.
+  const idle = Math.max(span - busy - sum(threads.map((each) => each.own)), 0);
+  const all = idle + sum(own.map((each) => each.all));
   return {
     exitCode,
     claims: remarks.flatMap((remark) => ("claims" in remark ? [remark.claims] : [])),
-    threads: sum(threads.map(({ busy }) => busy)) / span,
+    threads: busy / span,
     cores: sum(usages.map(({ cpu }) => cpu)) / span,
-    idle: sum(own.map(({ idle }) => idle)) / all,
+    idle: idle / all,
     blocked: sum(own.map(({ blocked }) => blocked)) / all,
   };
 }

@@ -1,7 +1,7 @@
 import { describe, expect, test } from "vitest";
 import { holm, margin, median, pValue, robustSpread, welch } from "../../lib/analysis/compare/statistics";
 import { judgeFunctions, judgeOverall } from "../../lib/analysis/compare/verdicts";
-import { seededRandom } from "../support/random.mjs";
+import { normals } from "./support";
 
 describe("published examples", () => {
   test("Student's sleep data, as R's t.test(extra ~ group, data = sleep) reports it", () => {
@@ -41,11 +41,6 @@ test("medians sort numbers as numbers, and a wild value hardly moves the spread"
 });
 
 describe("seeded simulations", () => {
-  function normals(seed: number) {
-    const uniform = seededRandom(seed);
-    return () => Math.sqrt(-2 * Math.log(uniform())) * Math.cos(2 * Math.PI * uniform());
-  }
-
   const TIMES = [200, 250, 150, 100, 80, 60, 40, 30, 20, 20, 10, 10, 8, 6, 4, 4, 2, 2];
   const CALM = { pace: 0.01, own: 0.03, stalls: false, modes: false };
   const NOISES = {

@@ -5,6 +5,7 @@ import type { RunRecord } from "../../lib/model/sink";
 import { Database } from "../../lib/store/database";
 import { recordsFromText, runStart } from "../support/profiles";
 import { type Project, project } from "../support/project";
+import { seededRandom } from "../support/random.mjs";
 
 export interface MadeUpRun extends Partial<RunStart> {
   stacks: string;
@@ -82,4 +83,10 @@ export function beforeAndAfter() {
     ...group("before", { ...BEFORE, gitCommit: "a".repeat(40) }),
     ...group("after", { ...AFTER, gitCommit: "b".repeat(40) }),
   ]);
+}
+
+/** Gives standard normal numbers, the same for the same seed. */
+export function normals(seed: number) {
+  const uniform = seededRandom(seed);
+  return () => Math.sqrt(-2 * Math.log(uniform())) * Math.cos(2 * Math.PI * uniform());
 }

@@ -22,7 +22,8 @@ const LISTED = 10;
 const MOST_OF_IT = 0.6;
 
 function answer({ bisection, subject = "it" }: Report): string {
-  const { outcome, commit, ratio, overallRatio, suspects } = bisection;
+  const { outcome, commit, ratio, overallRatio, suspects, culprit } = bisection;
+  if (culprit?.isFunctionNew) return `${shortCommit(commit!)} is where ${subject} first runs`;
   const among = plural(suspects.length, "commit");
   const ends = overallRatio === null ? "" : ` (${formatRatio(overallRatio)})`;
   return {
@@ -42,7 +43,11 @@ function remarks({ commit, ratio, overallRatio, culprit, outcome }: Bisection): 
   if (commit === null || culprit === null) return [];
   const told = [`${culprit.subject} (${culprit.author}, ${culprit.date.slice(0, 10)})`];
   if (culprit.mergedBy !== null) told.push(`It came in with the merge ${shortCommit(culprit.mergedBy)}.`);
-  if (Math.log(ratio!) < MOST_OF_IT * Math.log(overallRatio!))
+  if (culprit.isFunctionNew)
+    told.push(
+      "It is new there, or had another name before. To search the later commits, give this one as --good.",
+    );
+  else if (Math.log(ratio!) < MOST_OF_IT * Math.log(overallRatio!))
     told.push(
       `The ends differ by ${formatRatio(overallRatio!)}, so other commits are slower too. Search again on each side of this one.`,
     );

@@ -29,6 +29,13 @@ export interface BisectOptions extends ExperimentOptions {
   onProgress?(progress: BisectProgress): void;
 }
 
+export interface Culprit extends CommitFacts {
+  /** The merge that brought it in, if it was made on another branch. */
+  mergedBy: string | null;
+  /** Whether the judged function never ran in its parent, so that it may only have been renamed. */
+  isFunctionNew: boolean;
+}
+
 export interface Bisection {
   /** The full hash of the commit that made it slower, if that was confirmed against its parent. */
   commit: string | null;
@@ -48,8 +55,7 @@ export interface Bisection {
     problem: string | null;
   }[];
   plan: Plan;
-  /** `mergedBy` is the merge that brought it in, if it was made on another branch. */
-  culprit: (CommitFacts & { mergedBy: string | null }) | null;
+  culprit: Culprit | null;
   /** Of the parent with the commit. Only these runs are stored. */
   comparison: Comparison | null;
 }
@@ -77,12 +83,13 @@ function lineBetween(repository: Repository, { good, bad = "HEAD" }: BisectOptio
       `${good} and ${bad} are the same commit. Only committed changes are searched.`,
       "usage",
     );
-  if (!repository.isAncestor(from, to))
+  const line = repository.lineBetween(from, to);
+  if (line === null)
     throw new SmileyError(
       `${good} is not an ancestor of ${bad}. Give the older revision as --good.`,
       "usage",
     );
-  return [from, ...repository.firstParents(from, to)];
+  return line;
 }
 
 export async function bisectAndOpen(
@@ -121,7 +128,11 @@ export async function bisectAndOpen(
           return { commit, verdict, ratio, pairs, problem: scales!.problems.get(commit) ?? null };
         }),
         plan: { name: plan().name, description: plan().description },
-        culprit: ends && { ...repository.factsOf(ends.head), mergedBy: found.mergedBy },
+        culprit: ends && {
+          ...repository.factsOf(ends.head, ends.base),
+          mergedBy: found.mergedBy,
+          isFunctionNew: options.function !== undefined && !scales.withFunction.has(ends.base),
+        },
         comparison: opened && comparisonJson(opened.comparison),
       },
     };

@@ -36,6 +36,8 @@ export function shortCommit(gitCommit: string): string {
 export class CommitScales implements Scales {
   /** Why each skipped commit could not be measured. */
   readonly problems = new Map<string, string>();
+  /** The commits in which the judged function ran. */
+  readonly withFunction = new Set<string>();
   private readonly ready = new Map<string, { worktree: Worktree; contender: Contender }>();
   private readonly confirmations = new Map<string, Sides<RunId[]>>();
   /** Holds the many runs that only steer the search. */
@@ -99,9 +101,10 @@ export class CommitScales implements Scales {
     if (stage === "confirm") mapSides(pair.ids, (id, side) => this.confirmation(head)[side].push(id));
     const runs = mapSides(pair.ids, (id) => database.open(id));
     const readings = mapSides(runs, (stored) => readRun(stored, this.options));
+    const totals = mapSides({ base, head }, (commit, side) => this.functionTotal(commit, runs[side], runs));
     const amounts = mapSides(
       readings,
-      ({ amount, requests }, side) => (this.functionTotal(runs[side], runs) ?? amount) / (requests || 1),
+      ({ amount, requests }, side) => (totals[side] ?? amount) / (requests || 1),
     );
     const { amount, samples, requests } = readings.head;
     return { ...amounts, quantum: amount / samples / (requests || 1) || 1 };
@@ -163,12 +166,14 @@ export class CommitScales implements Scales {
     this.discard(commit);
   }
 
-  private functionTotal(recorded: StoredRun, pair: Sides<StoredRun>): Amount | null {
+  private functionTotal(commit: string, recorded: StoredRun, pair: Sides<StoredRun>): Amount | null {
     const { function: reference } = this.options;
     if (reference === undefined) return null;
     const stored = inMeasure(recorded, this.measure);
     const fn = counterpart((this.anchor ??= this.findAnchor(reference, pair)), stored);
-    return amountOf(stored.totals().find((row) => row.fn === fn)?.total ?? 0, stored.measure);
+    const { total = 0, calls = 0 } = stored.totals().find((row) => row.fn === fn) ?? {};
+    if (total > 0 || calls > 0) this.withFunction.add(commit);
+    return amountOf(total, stored.measure);
   }
 
   /** The function is named as the bad end has it, or else the good one. */

@@ -7,7 +7,7 @@ export interface CommitFacts {
   author: string;
   /** ISO 8601. */
   date: string;
-  /** Against its first parent. Lines are null for a binary file. */
+  /** Against the parent that it was measured with. Lines are null for a binary file. */
   files: { path: string; added: number | null; removed: number | null }[];
 }
 
@@ -38,8 +38,17 @@ export class Repository {
     return this.lines(["rev-parse", `${commit}^@`]);
   }
 
-  isAncestor(ancestor: string, commit: string): boolean {
-    return this.lines(["rev-list", "-1", ancestor, `^${commit}`, "--"]).length === 0;
+  /** From an ancestor to a commit, each a parent of the next: the first that will do. Null if there is no such line. */
+  lineBetween(from: string, to: string): string[] | null {
+    const rows = this.lines(["rev-list", "--ancestry-path", "--parents", to, `^${from}`, "--"]);
+    const descendants = new Map(
+      rows.map((row) => row.split(" ")).map(([commit, ...parents]) => [commit, parents]),
+    );
+    if (!descendants.has(to)) return null;
+    const line = [to];
+    for (let parents; (parents = descendants.get(line.at(-1)!));)
+      line.push(parents.find((parent) => parent === from || descendants.has(parent))!);
+    return line.reverse();
   }
 
   /** The first parents of `to` that `from` lacks, oldest first. */
@@ -47,7 +56,7 @@ export class Repository {
     return this.lines(["rev-list", "--first-parent", "--reverse", to, `^${from}`, "--"]);
   }
 
-  factsOf(commit: string): CommitFacts {
+  factsOf(commit: string, parent: string): CommitFacts {
     const [subject, author, date] = this.lines([
       "rev-list",
       "-1",
@@ -57,7 +66,7 @@ export class Repository {
     ])
       .slice(1)
       .map((line) => line.slice(1));
-    const files = this.git(["diff-tree", "-r", "-z", "--numstat", "--no-renames", `${commit}^`, commit, "--"])
+    const files = this.git(["diff-tree", "-r", "-z", "--numstat", "--no-renames", parent, commit, "--"])
       .split("\0")
       .filter((entry) => entry !== "")
       .map((entry) => {

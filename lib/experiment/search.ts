@@ -102,12 +102,12 @@ export class Search {
       const next = this.nextIndex(line, good, bad);
       if (next === undefined) break;
       this.scales.narrowed?.(line.slice(good, bad + 1));
-      const isBad = (await this.scales.prepare(line[next]))
+      const answer = (await this.scales.prepare(line[next]))
         ? await this.step(line[0], line[next], gap)
-        : null;
-      if (isBad === null) this.skip(line[next]);
-      else if (isBad) bad = next;
-      else good = next;
+        : "broken";
+      if (answer === "broken") this.skip(line[next]);
+      else if (answer === "bad") bad = next;
+      else if (answer === "good") good = next;
     }
     return [good, bad];
   }
@@ -179,8 +179,12 @@ export class Search {
     return attempt.verdict === "slower" && size >= least ? size : null;
   }
 
-  /** Wald's sequential test of "as fast as the good end" against "slower by `gap`". Null if the command fails. */
-  private async step(good: string, commit: string, gap: number): Promise<boolean | null> {
+  /** Wald's sequential test of "as fast as the good end" against "slower by `gap`". */
+  private async step(
+    good: string,
+    commit: string,
+    gap: number,
+  ): Promise<"good" | "bad" | "broken" | "cut-short"> {
     let ratios: number[] = [];
     let isDecided = false;
     for await (const logs of this.pairs(good, commit, "step")) {
@@ -190,7 +194,8 @@ export class Search {
       isDecided = ratios.length >= 2 && Math.abs(evidence) >= DECISIVE;
       if (isDecided) break;
     }
-    if (!isDecided && ratios.length < this.limits.mostPairs && !this.scales.isTimeUp()) return null;
+    if (!isDecided && ratios.length < this.limits.mostPairs)
+      return this.scales.isTimeUp() ? "cut-short" : "broken";
     const isBad = median(ratios) > gap / 2;
     const verdict = isBad ? "slower" : "unclear";
     this.note({
@@ -201,7 +206,7 @@ export class Search {
       ratio: Math.exp(median(ratios)),
       pairs: ratios.length,
     });
-    return isBad;
+    return isBad ? "bad" : "good";
   }
 
   private variance(): number {

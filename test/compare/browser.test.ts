@@ -33,6 +33,10 @@ test("two labels are chosen and compared, and a function leads to its history", 
   await points.first().waitFor();
   expect(await points.count()).toBe(10);
   expect(await points.last().getAttribute("aria-current")).toBe("true");
+  expect(await page.locator(".history-change text").allTextContents()).toEqual(["+200% bbbbbbb"]);
+  expect(await page.getByRole("list", { name: "Where the level changed" }).innerText()).toContain(
+    "commits aaaaaaa..bbbbbbb",
+  );
   await expectAccessible(page);
   await page
     .getByRole("group", { name: "What the history shows" })

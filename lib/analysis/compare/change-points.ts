@@ -36,6 +36,8 @@ export function levelChanges(values: number[], quantum: number, rest?: number[])
   const steps = logs.slice(1).map((value, index) => value - logs[index]);
   const spread = Math.max(robustSpread(steps) / Math.SQRT2, Number.EPSILON);
   const samples = median(values) / quantum;
+  // Where the rest keeps changing its level, the machine is unsteady enough for a step of any size.
+  const leastCommon = restLogs && levelChanges(rest!, quantum).length > 1 ? Infinity : LEAST_COMMON_STEP;
 
   const doubt = (left: Stretch, right: Stretch): number => {
     const sides = (all: number[]): LogTimes => ({
@@ -49,7 +51,7 @@ export function levelChanges(values: number[], quantum: number, rest?: number[])
     const degreesOfFreedom = values.length - 2;
     const chance = pValue({ difference, standardError: Math.max(standardError, least), degreesOfFreedom });
     const common = restLogs === null ? 0 : compareLogs(sides(restLogs)).difference;
-    const isMachine = common / difference > 0.5 && Math.abs(difference) < LEAST_COMMON_STEP;
+    const isMachine = common / difference > 0.5 && Math.abs(difference) < leastCommon;
     return Math.abs(difference) < LEAST_STEP || isMachine ? 1 + chance : chance;
   };
 

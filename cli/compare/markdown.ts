@@ -24,7 +24,12 @@ import { ROUTES_SHOWN, ROUTE_FIGURES, routeVerdictText } from "../../lib/query/c
 import { type Gate, gateText } from "../../lib/query/compare/gates";
 import { code, inCell, prose } from "../terminal/markdown";
 
-const GATE_TITLES = { failed: "Check failed", passed: "Check passed", blind: "Not checked" } as const;
+const GATE_TITLES = {
+  failed: "Check failed",
+  passed: "Check passed",
+  open: "Inconclusive",
+  blind: "Not checked",
+} as const;
 
 function functionText(row: FunctionChange): string {
   return row.file === null ? code(shortName(row)) : `${code(shortName(row))} in ${code(formatLocation(row))}`;

@@ -120,5 +120,5 @@ export async function presentComparison(
   if (options.output !== undefined) io.stderr.write(`Wrote ${printable(options.output)}\n`);
   for (const gate of gates)
     if (gate.outcome === "failed") warn(io, gateText(gate), "regression");
-    else if (gate.outcome === "blind") warn(io, gateText(gate));
+    else if (gate.outcome !== "passed") warn(io, gateText(gate));
 }

@@ -1,8 +1,9 @@
-import { execFileSync, spawnSync } from "node:child_process";
-import { existsSync, mkdirSync, readFileSync, readdirSync, symlinkSync } from "node:fs";
+import { spawnSync } from "node:child_process";
+import { existsSync, mkdirSync, readFileSync, symlinkSync } from "node:fs";
 import { join } from "node:path";
 import { describe, expect, test } from "vitest";
 import { type Project, REPOSITORY, SMILEY, project } from "../support/project";
+import { expectNothingLeft, git, repository } from "./repository";
 
 const app = (calls: string) => `
   function work(n) { let sum = 0; for (let i = 0; i < 3e6; i++) sum += i % n; return sum; }
@@ -71,39 +72,11 @@ describe("two commands", () => {
 });
 
 describe("--base-ref", () => {
-  const git = (folder: Project, ...args: string[]) =>
-    execFileSync(
-      "git",
-      ["-c", "user.name=test", "-c", "user.email=test@example.com", "-c", "commit.gpgsign=false", ...args],
-      {
-        cwd: folder.folder,
-        encoding: "utf8",
-      },
-    );
-
-  function repository(files: Record<string, string>) {
-    const folder = project({
-      ".gitignore": "smiley.db*\nnode_modules\ntmp\n",
-      "package-lock.json": "{}",
-      ...files,
-    });
-    mkdirSync(folder.path("tmp"));
-    git(folder, "init", "--quiet", "--initial-branch", "main");
-    git(folder, "add", ".");
-    git(folder, "commit", "--quiet", "--message", "Start");
-    return folder;
-  }
-
   const start = (folder: Project, ...args: string[]) =>
     folder.startSmiley(["bench", "--base-ref", "main", "--head", "node app.js", ...args], {
       env: { TMPDIR: folder.path("tmp") },
       detached: true,
     });
-
-  function expectNothingLeft(folder: Project) {
-    expect(git(folder, "worktree", "list").trim().split("\n")).toHaveLength(1);
-    expect(readdirSync(folder.path("tmp")).filter((name) => name.startsWith("smiley-bench"))).toEqual([]);
-  }
 
   test("the base runs its own code, workspace packages included, with the installed dependencies", async () => {
     const folder = repository({
@@ -154,10 +127,10 @@ describe("--base-ref", () => {
     });
     folder.write("work.js", app("4"));
     folder.write("bench.js", `require("./work");`);
-    const npx = `npx() { shift; "$NODE" "$SMILEY" "$@" ${QUICK.join(" ")}; }`;
+    const npx = `npx() { shift; "$NODE" "$SMILEY" "$@" --max-time 1ms --quiet; }`;
     const env = { BASE: "main", NODE: process.execPath, SMILEY };
     const { status, stderr } = await folder.start("sh", ["-c", `${npx}\n${recipes[0]}`], { env }).finished;
-    expect(status, stderr).toBe(0);
+    expect(status, stderr).toBe(3);
     expect(readFileSync(folder.path("smiley.md"), "utf8")).toContain(
       "- `work` in `work.js:2`: called 4× as often",
     );

@@ -5,6 +5,7 @@ import { isChange } from "./wording";
 const WALL_BEYOND_BUSY = 2;
 /** Counts are exact, so the slightest change is clear. One below this does not lead. */
 const LEAST_CALLS_RATIO = 1.01;
+const SEEMS_SLOWER = 1.25;
 
 /** What a report starts with: `chosen` unless another gauge changed clearly, and says more. */
 export function leadingGauge({ measures, per }: Summary, chosen: GaugeName): GaugeName {
@@ -20,7 +21,10 @@ export function leadingGauge({ measures, per }: Summary, chosen: GaugeName): Gau
     );
     if (inWall > WALL_BEYOND_BUSY * inBusy) return "wall";
   }
-  const callsMatter = calls !== undefined && Math.max(calls.ratio, 1 / calls.ratio) >= LEAST_CALLS_RATIO;
+  const inCalls = Math.log(calls?.ratio ?? 1);
+  // "Fewer calls" would be false comfort above a time that seems to have doubled.
+  const isBelied = [busy, wall].some((time) => inCalls < 0 && (time?.ratio ?? 1) > SEEMS_SLOWER);
+  const callsMatter = Math.abs(inCalls) >= Math.log(LEAST_CALLS_RATIO) && !isBelied;
   const order: GaugeName[] = [chosen, "wall", "alloc", "live", ...(callsMatter ? (["calls"] as const) : [])];
   return order.find((name) => size(name) > 0) ?? chosen;
 }

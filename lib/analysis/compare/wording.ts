@@ -68,6 +68,8 @@ export function headline({ measures, lead, per }: Summary): string {
   if (verdict === "too-few-runs") return `Too few runs to judge: ${size} may be noise`;
   if (verdict === "unclear") return `No clear change overall: ${size} is within the noise`;
   const { busy } = measures;
+  if (lead === "calls" && busy?.verdict === "unclear")
+    return `${capitalized(gaugeVerdict(verdict, lead))}: ${size}, with no clear change in time`;
   const waiting = lead === "wall" && busy ? head - base - (busy.head - busy.base) : 0;
   const cause =
     waiting / (head - base) > 0.5
@@ -107,7 +109,9 @@ export function overallDetails({ overall, base, head, measure, plan, per }: Deta
   if (plan !== null) details.push(plan.description);
   if (verdict !== "unclear" || per === "period") return details;
   if (interval !== null && runsNeeded !== null)
-    details.push(`At this noise, about ${plural(runsNeeded, "run")} a side would narrow that to ±5%.`);
+    details.push(
+      `At this noise, about ${plural(runsNeeded, "run")} a side would narrow ${MEASURES[measure.name].title.toLowerCase()} to ±5%.`,
+    );
   if (plan === null && base.runs[0].status !== "imported")
     details.push("To find a smaller change, use: smiley bench --precision 1");
   return details;

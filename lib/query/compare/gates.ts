@@ -4,12 +4,12 @@ import { SmileyError } from "../../model/errors";
 import { MEASURES } from "../../model/measure";
 import { isRegression } from "./comparison";
 
-/** One check that can fail a job. A `blind` one had too few runs to do so. */
+/** One check that can fail a job. A `blind` one had too few runs to do so, and an `open` one too much noise to pass. */
 export interface Gate {
   title: string;
   overall: MeasuredOverall;
   threshold: number;
-  outcome: "passed" | "failed" | "blind";
+  outcome: "passed" | "failed" | "open" | "blind";
 }
 
 /** A check on what the runs lack must not pass for good, so it throws. */
@@ -21,16 +21,19 @@ export function gatesOf({ measures, per }: Summary, names: GaugeName[], threshol
       const problem = `Cannot gate on ${name}: these runs are compared only by ${Object.keys(measures).join(", ")}.`;
       throw new SmileyError(`${problem} Record whole runs with: ${remedy}`, "not-found");
     }
-    const isBlind = overall.verdict === "too-few-runs";
-    const outcome = isRegression({ overall }, threshold) ? "failed" : isBlind ? "blind" : "passed";
-    return { title: gaugeTitle(name, per), overall, threshold, outcome };
+    return { title: gaugeTitle(name, per), overall, threshold, outcome: outcomeOf(overall, threshold) };
   });
+}
+
+function outcomeOf(overall: MeasuredOverall, threshold: number): Gate["outcome"] {
+  if (isRegression({ overall }, threshold)) return "failed";
+  if (overall.interval === null) return "blind";
+  return overall.interval[1] > 1 + threshold / 100 ? "open" : "passed";
 }
 
 export function gateText({ title, overall: { ratio, interval }, threshold, outcome }: Gate): string {
   if (outcome === "blind") return `With so few runs, the check of ${title.toLowerCase()} can never fail.`;
   if (outcome === "failed") return `${title}: ${formatRatio(ratio)} is over the threshold of ${threshold}%.`;
-  const doubt =
-    interval![1] > 1 + threshold / 100 ? `, though up to ${formatRatio(interval![1])} is not ruled out` : "";
-  return `${title}: no growth over ${threshold}% was shown${doubt}.`;
+  if (outcome === "passed") return `${title}: any growth is within the threshold of ${threshold}%.`;
+  return `${title}: no growth over ${threshold}% was shown, but up to ${formatRatio(interval![1])} is not ruled out.`;
 }

@@ -117,7 +117,10 @@ function report(
   const stored = database.open(id);
   const threads = stored.threads();
   const facts = [
-    ...measuresOf(stored).flatMap((measure) => sumsIn(inMeasure(stored, measure))),
+    // Wall time weighs the same samples again.
+    ...measuresOf(stored).flatMap((measure) =>
+      measure === "wall" ? [] : sumsIn(inMeasure(stored, measure)),
+    ),
     ...(threads.length > 1 ? [plural(threads.length, "thread")] : []),
   ];
   const outcome = added ? facts.join(", ") : "already stored";

@@ -128,7 +128,7 @@ function* checked(
   for (let next; !(next = reading(copy, () => records.next())).done;) {
     const record = next.value;
     const result = RECORD.safeParse(
-      record.kind === "slice" ? { ...record, profile: { ...record.profile, ...WITHOUT_BULK } } : record,
+      "profile" in record ? { ...record, profile: { ...record.profile, ...WITHOUT_BULK } } : record,
     );
     if (!result.success) throw damaged(`a run has an invalid "${result.error.issues[0].path.join(".")}"`);
     if (!isConsistent(record)) throw damaged(`a run's ${record.kind} does not agree with itself`);
@@ -144,7 +144,7 @@ function* checked(
 }
 
 function isConsistent(record: RunRecord): boolean {
-  if (record.kind === "slice") return hasSoundTimes(record.profile);
+  if ("profile" in record) return hasSoundTimes(record.profile);
   if (record.kind === "module")
     return record.module.sites.every(({ fn }) => fn < record.module.functions.length);
   return record.kind !== "trace" || record.chunk.summary instanceof Uint8Array;

@@ -93,3 +93,10 @@ test("commits reach the disk, also in an export that is recorded into", async ()
   connection.close();
   expect(settings).toEqual([2, 1, "wal"]);
 });
+
+test("importing a recorded run says once how many samples it has", async () => {
+  const app = project({ "app.js": "for (const end = Date.now() + 50; Date.now() < end; );" });
+  await app.smiley("run", "--mode", "count", "app.js");
+  const { stdout } = await app.smiley("import", "smiley.db", "--database", "other.db");
+  expect(stdout).toMatch(/^\w{8} {2}smiley\.db \(db\): [\d,]+ samples?, [\d.]+ \S+\n$/);
+});

@@ -1,5 +1,7 @@
 import type { Command } from "commander";
+import { measuresOf } from "../../lib/analysis/measures";
 import { formatCommand, formatCount, formatDuration, plural } from "../../lib/model/format";
+import { MEASURES } from "../../lib/model/measure";
 import type { Thread } from "../../lib/model/run";
 import type { StoredRun } from "../../lib/model/stored-run";
 import { show } from "../../lib/query/queries/runs";
@@ -36,12 +38,14 @@ function facts(stored: StoredRun): [string, string | null][] {
   const sum = (part: (thread: Thread) => number): number =>
     stored.threads().reduce((total, thread) => total + part(thread), 0);
   const events = sum((thread) => thread.traceEvents);
+  const samples = sum((thread) => thread.samples);
+  const memory = measuresOf(stored)
+    .map((name) => MEASURES[name])
+    .filter(({ unit }) => unit === "bytes");
   const holds = [
     plural(stored.threads().length, "thread"),
-    plural(
-      sum((thread) => thread.samples),
-      "sample",
-    ),
+    (samples > 0 || memory.length === 0) && plural(samples, "sample"),
+    ...memory.map(({ title }) => title.toLowerCase()),
     plural(stored.files().length, "source file"),
     events > 0 && plural(events, "trace event"),
   ];

@@ -54,7 +54,7 @@ test("Node's own heap profile keeps its total exactly, through every export that
   expect(stats.functions.find(({ name }) => name === "keep")).toMatchObject({ file: "app.js", line: 1 });
   expect(JSON.stringify(stats)).not.toMatch(/"(self|total|busy|perCall)Ms"/);
 
-  for (const file of ["b.heapprofile", "b.pb.gz"]) {
+  for (const file of ["b.heapprofile", "b.pb.gz", "b.speedscope.json"]) {
     await exportRun(database, stored.run.id, app.path(file));
     const back = inMeasure(await read(readFileSync(app.path(file))));
     expect(bytesOf(back).toSorted(), file).toEqual(bytesOf(inMeasure(stored)).toSorted());
@@ -76,6 +76,25 @@ test("pprof's heap profiles give each measure that they hold", async () => {
   expect(bytesOf(inMeasure(node))).toEqual(["grow 48/48"]);
   expect(() => inMeasure(node, "alloc")).toThrow(/no measure "alloc", only: live.*--allocations/);
   await expect(read(pprof(GO_TYPES, [1, 1, -1, -64]))).rejects.toThrow(/negative weight/);
+});
+
+test("speedscope's bytes keep their measure through an export, and a stranger's are said to be taken as live", async () => {
+  const { app, database, read } = importer();
+  await read(pprof(GO_TYPES, [9, 5e6 + 1, 2, 64]));
+  await exportRun(database, "last", app.path("a.speedscope.json"), { measure: "alloc" });
+  const { smiley: _, ...unmarked } = JSON.parse(readFileSync(app.path("a.speedscope.json"), "utf8"));
+  const own = await read(readFileSync(app.path("a.speedscope.json")));
+  expect([measuresOf(own), bytesOf(inMeasure(own)), own.notes()]).toEqual([
+    ["alloc"],
+    ["grow 5000001/5000001"],
+    [],
+  ]);
+
+  unmarked.profiles.push({ ...unmarked.profiles[0], unit: "microseconds" });
+  const mixed = await read(JSON.stringify(unmarked));
+  expect(measuresOf(mixed)).toEqual(["busy", "live"]);
+  expect(bytesOf(inMeasure(mixed, "live"))).toEqual(["grow 5000001/5000001"]);
+  expect(mixed.notes()).toMatchObject([{ code: "assumed-live" }]);
 });
 
 test.each([
@@ -107,6 +126,7 @@ test("the commands show bytes", async () => {
   const said = async (...args: string[]) => Object.values(await app.smiley(...args)).join("\n");
   expect(await said("stats", "before")).toMatch(/1\.00 MB live[^]*700 kB +70\.0% +700 kB +70\.0% +parse/);
   expect(await said("stats", "before", "--callees", "main")).toMatch(/700 kB +70\.0% +70 +parse/);
+  expect(await said("show", "before")).toContain("1 thread, live memory, 0 source files");
   expect(await said("history", "parse")).toContain("700 kB to 2.10 MB");
   expect(await said("compare", "before", "after")).toMatch(
     /Larger: \+140% \(2\.40× the memory\)[^]*parse.*: 3× larger/,

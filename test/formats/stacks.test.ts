@@ -79,7 +79,6 @@ describe("speedscope files", () => {
   });
 
   test.each([
-    [{ unit: "bytes", samples: [[0]], weights: [1] }, /profile of memory/],
     [{ unit: "seconds", samples: [[0]], weights: [] }, /one weight for each/],
     [{ unit: "seconds", samples: [[0]], weights: [-1] }, /negative weight/],
     [{ unit: "seconds", samples: [[2]], weights: [1] }, /names a frame that it does not hold/],

@@ -4,6 +4,7 @@ import {
   MEASURES,
   MEASURE_NAMES,
   type MeasureName,
+  READ_MEASURES,
   type ReadMeasure,
   measureNamed,
 } from "../../model/measure";
@@ -47,6 +48,9 @@ export function measuresOf(stored: StoredRun): MeasureName[] {
   return held.length > 0 ? held : ["busy"];
 }
 
+const NO_READING =
+  "The heap was sampled, but no reading of it fell within this run. For periods of --rotate, add --all or choose a longer one.";
+
 const views = new WeakMap<StoredRun, Map<MeasureName, StoredRun>>();
 
 /** The run with its weights in one measure, or in its default. Nothing that reads the result need know which. */
@@ -57,7 +61,9 @@ export function inMeasure(stored: StoredRun, wanted?: MeasureName): StoredRun {
   if (known.has(name)) return known.get(name)!;
   if (!DERIVATIONS[name].heldBy(recorded) && !measuresOf(recorded).includes(name)) {
     const problem = `The run ${shortId(recorded.run.id)} has no measure "${name}", only: ${measuresOf(recorded).join(", ")}.`;
-    throw new SmileyError(`${problem} Record it with: ${MEASURES[name].remedy}`, "not-found");
+    const wasAsked = READ_MEASURES.some((each) => each === name && holds(recorded.run, each));
+    const remedy = wasAsked ? NO_READING : `Record it with: ${MEASURES[name].remedy}`;
+    throw new SmileyError(`${problem} ${remedy}`, "not-found");
   }
   const changes = DERIVATIONS[name].derive(recorded);
   const view = changes ? reweighed(recorded, { measure: measureNamed(name), ...changes }) : recorded;

@@ -39,7 +39,7 @@ class JsonDocument {
   private readonly keys = new Set<string>();
   private readonly sourceMaps = new Map<string, unknown>();
   private exported: ImportedProfile["exported"];
-  private heapMeasure: ReadMeasure = "live";
+  private bytesAre: ReadMeasure | null = null;
 
   constructor(
     private readonly json: JsonReader,
@@ -78,14 +78,14 @@ class JsonDocument {
         "It is a Chrome trace with no CPU profile in it. Record it again with JavaScript samples on (the category disabled-by-default-v8.cpu_profiler).",
       );
     if (this.heap.found) {
-      const parts = [this.heap.part(this.heapMeasure)];
+      const parts = [this.heap.part(this.bytesAre ?? "live")];
       return { format: "heapprofile", frames, threads: [{ parts }], timeOrdered: false, exported };
     }
     if (this.isV8Profile()) {
       const parts = [cpuPart(assembleProfile(this.profile, [this.piece]))];
       return { format: "cpuprofile", frames, threads: [{ parts }], timeOrdered: true, exported };
     }
-    const speedscope = this.speedscope.finish();
+    const speedscope = this.speedscope.finish(this.bytesAre);
     if (speedscope === null) throw notAProfile(this.description());
     return speedscope;
   }
@@ -113,7 +113,7 @@ class JsonDocument {
 
   private readExportMark(): void {
     const { root, measure } = (this.json.value() ?? {}) as { root?: unknown; measure?: unknown };
-    this.heapMeasure = READ_MEASURES.find((name) => name === measure) ?? "live";
+    this.bytesAre = READ_MEASURES.find((name) => name === measure) ?? null;
     this.exported = { root: typeof root === "string" ? root : null };
   }
 

@@ -1,4 +1,5 @@
 import { SPECIAL_NAMES } from "../../model/function";
+import type { ReadMeasure } from "../../model/measure";
 import { NO_PARENT } from "../../model/profile";
 import type { RunNote } from "../../model/run";
 import type { Microseconds, NodeIndex } from "../../model/units";
@@ -6,8 +7,8 @@ import { Column } from "../column";
 import { FrameTable, validPosition } from "../frame-table";
 import type { ImportedProfile, ImportedThread } from "../imported";
 import type { JsonReader } from "../json/reader";
-import { LIMITS, checkDepth, damaged, notAProfile, tooMany } from "../limits";
-import { StackList, assumedInterval } from "../stack-list";
+import { LIMITS, checkDepth, damaged, tooMany } from "../limits";
+import { StackList, assumedInterval, samplesBehind } from "../stack-list";
 import { plainName } from "../stack-sums";
 import { MICROSECONDS_IN } from "../time-units";
 import type { V8Frame } from "../v8/raw-profile";
@@ -18,6 +19,11 @@ const EVENTED: RunNote = {
   code: "evented",
   message:
     "The file holds calls and returns, not samples. Each stretch between two events counts as one sample.",
+};
+const TAKEN_AS_LIVE: RunNote = {
+  code: "assumed-live",
+  message:
+    "The file does not say whether its bytes are still held or were only allocated. They are shown as live.",
 };
 
 /** One of `profiles`. Its unit may come last, so weights wait here as they were written. */
@@ -57,24 +63,21 @@ export class SpeedscopeReader {
     return true;
   }
 
-  /** Null if the file was something else. */
-  finish(): ImportedProfile | null {
+  /** Null if the file was something else. Only one that smiley wrote says what its `bytesAre`. */
+  finish(bytesAre: ReadMeasure | null): ImportedProfile | null {
     const { frames, profiles } = this;
     if (frames === null || profiles.length === 0) return null;
-    const timed = profiles.filter(({ unit }) => unit !== "bytes");
-    if (timed.length === 0)
-      throw notAProfile(
-        "a speedscope profile of memory, which does not say whether that is live or allocated",
-      );
-    const notes = timed.some(({ unit }) => unit === "none") ? [assumedInterval(this.intervalUs)] : [];
-    if (timed.some(({ type }) => type === "evented")) notes.push(EVENTED);
-    const threads = timed.map((profile) => this.threadOf(profile, frames));
-    return { format: "speedscope", frames, threads, timeOrdered: true, notes };
+    const notes = profiles.some(({ unit }) => unit === "none") ? [assumedInterval(this.intervalUs)] : [];
+    if (profiles.some(({ type }) => type === "evented")) notes.push(EVENTED);
+    if (bytesAre === null && profiles.some(({ unit }) => unit === "bytes")) notes.push(TAKEN_AS_LIVE);
+    const threads = profiles.map((profile) => this.threadOf(profile, frames, bytesAre));
+    const timeOrdered = profiles.some(({ unit }) => unit !== "bytes");
+    return { format: "speedscope", frames, threads, timeOrdered, notes };
   }
 
-  private threadOf(profile: Written, frames: V8Frame[]): ImportedThread {
+  private threadOf(profile: Written, frames: V8Frame[], bytesAre: ReadMeasure | null): ImportedThread {
     const { stacks, leaves, weights, unit } = profile;
-    const scale = unit === "none" ? this.intervalUs : MICROSECONDS_IN.get(unit);
+    const scale = unit === "bytes" ? 1 : unit === "none" ? this.intervalUs : MICROSECONDS_IN.get(unit);
     if (scale === undefined)
       throw damaged(`a profile has the unknown unit ${JSON.stringify(unit.slice(0, 30))}`);
     if (leaves.length !== weights.length) throw damaged("a profile does not have one weight for each sample");
@@ -82,9 +85,13 @@ export class SpeedscopeReader {
     const counts = unit === "none" && profile.type === "sampled";
     for (let entry = 0; entry < leaves.length; entry++) {
       const leaf = leaves.at(entry) === NO_PARENT ? stacks.child(NO_PARENT, IDLE) : leaves.at(entry);
-      stacks.add(leaf, weights.at(entry) * scale, counts ? Math.round(weights.at(entry)) : 1);
+      const weight = weights.at(entry);
+      if (unit === "bytes")
+        stacks.add(leaf, Math.round(weight), bytesAre === null ? samplesBehind(weight) : 1);
+      else stacks.add(leaf, weight * scale, counts ? Math.round(weight) : 1);
     }
-    return { name: profile.name ?? undefined, parts: [stacks.part(frames)] };
+    const measure = unit === "bytes" ? (bytesAre ?? "live") : "busy";
+    return { name: profile.name ?? undefined, parts: [stacks.part(frames, measure)] };
   }
 
   private readFrames(): void {

@@ -46,7 +46,8 @@ export function* speedscopeText(profile: ExportedProfile): Generator<string> {
     yield* jsonArray(singleSamples(samples), ([, weight]) => weight);
     yield "}";
   }
-  yield "]}\n";
+  // The format has no field that tells live bytes from allocated ones.
+  yield timed ? "]}\n" : `],"smiley":${JSON.stringify({ measure: profile.measure.name })}}\n`;
 }
 
 function unclosed(fields: object): string {

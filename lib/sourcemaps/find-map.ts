@@ -23,7 +23,13 @@ export function mapUrlOf(text: string): string | null {
   const [first, ...rest] = text.slice(at + MARKER.length).split("\n", 50);
   const url = first.trim().replace(/\*\/$/, "").trim();
   const closesScript = rest.length < 49 && rest.every((line) => /^(?:\/\/|\/\*|[\s});]*$)/.test(line.trim()));
-  return closesScript && url !== "" && (url.startsWith("data:") || !/["`]|\$\{/.test(url)) ? url : null;
+  return closesScript && url !== "" && !runsOnInString(url) ? url : null;
+}
+
+/** Whether the rest of a string follows the URL, as when a chunk's last line gives a module to `eval`. */
+function runsOnInString(url: string): boolean {
+  if (!url.startsWith("data:")) return /["`]|\$\{/.test(url);
+  return /^[^,]*;base64,/.test(url) ? /["'`\\]/.test(url) : /["'`]\)*;?$/.test(url);
 }
 
 export function readMap(url: string, scriptPath: string, read: ReadFile): FoundMap {

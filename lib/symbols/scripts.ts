@@ -7,6 +7,7 @@ import { projectPath } from "../host/project";
 import type { RunNote, SourceFile } from "../model/run";
 import type { RunRecord } from "../model/sink";
 import { type Microseconds, toMilliseconds } from "../model/units";
+import { hasMovedLines } from "./moved-lines";
 import { Script, type ScriptContext } from "./script";
 import { damaged, decodeScript } from "../spool/frames";
 import { versionedPath } from "../model/versions";
@@ -22,6 +23,7 @@ export class Scripts implements ScriptContext {
   private readonly stored = new Map<string, string>();
   /** The hashes of each file's texts, in the order that they were met. */
   private readonly versions = new Map<string, string[]>();
+  private sawMovedLines = false;
 
   constructor(
     private readonly spool: string,
@@ -53,7 +55,7 @@ export class Scripts implements ScriptContext {
     const keys = [...new Set((own.length > 0 ? own : entries).map((entry) => entry[2]).reverse())].reverse();
     return keys.flatMap((key) => {
       const script = this.byKey.has(key) ? null : this.spooled(key);
-      if (script !== null) this.byKey.set(key, new Script(script, this));
+      if (script !== null) this.remember(key, () => script);
       return this.byKey.get(key) ?? [];
     });
   }
@@ -114,8 +116,20 @@ export class Scripts implements ScriptContext {
   }
 
   private remember(key: string, read: () => SpooledScript): Script {
-    if (!this.byKey.has(key)) this.byKey.set(key, new Script(read(), this));
+    if (!this.byKey.has(key)) {
+      const script = read();
+      this.byKey.set(key, new Script(script, this));
+      this.warnOfMovedLines(script);
+    }
     return this.byKey.get(key)!;
+  }
+
+  /** Once, since a loader that does it to one file does it to hundreds. */
+  private warnOfMovedLines(script: SpooledScript): void {
+    if (this.sawMovedLines || !hasMovedLines(script, this.startedAt)) return;
+    this.sawMovedLines = true;
+    const message = `A loader changed some files and gave no source map, such as ${projectPath(this.settings.root, script.path)}. Their lines are those of the text that ran, not of the file on disk.`;
+    this.warn({ code: "unmapped", message });
   }
 
   private spooled(key: string): SpooledScript | null {

@@ -36,6 +36,27 @@ test.each(["eval-source-map", "windows-map-paths"])("%s is shown in its source",
   expect(notes).toEqual([]);
 });
 
+test("a bundle does not take the map of the last module that it evaluates for its own", async () => {
+  const app = projectFrom("cases/eval-source-map");
+  await app.smiley("run", "--mode", "count", "--", NODE, "built/main.js");
+  const counted = Object.entries(recorded(app).calls).filter(([, calls]) => calls !== null);
+  expect(counted).toEqual([["(top level) built/main.js:1", 1]]);
+});
+
+test("a loader that moves lines without a map is said to have done so", async () => {
+  const app = project({
+    "hook.cjs": `require.extensions[".js"] = (module, file) =>
+      module._compile("\\n\\n" + require("node:fs").readFileSync(file, "utf8"), file);`,
+    "main.cjs": 'require("./hook.cjs");\nrequire("./moved.js");',
+    "moved.js": "function work() {}\nwork();\n",
+  });
+  await app.smiley("run", "--", NODE, "main.cjs");
+  expect(recorded(app)).toMatchObject({
+    calls: { "work moved.js:3": 1 },
+    notes: [{ code: "unmapped", message: expect.stringContaining("such as moved.js") }],
+  });
+});
+
 test("a development bundle without maps says so, and webpack's runtime is not own code", async () => {
   const module = `function total() { for (const end = Date.now() + 200; Date.now() < end; ); }\ntotal();\n//# sourceURL=webpack://shop/./src/basket.js?`;
   const app = project({

@@ -177,6 +177,12 @@ test.each([
   ["f();/*# sourceMappingURL=a b.map */", "a b.map"],
   ["//@ sourceMappingURL=a.map\n//# debugId=1\n})", "a.map"],
   ['const comment = "//# sourceMappingURL=a.map";', null],
+  [
+    'eval("f();\\n//# sourceMappingURL=data:application/json;base64,e30=\\n//# sourceURL=a.js\\n");\n})',
+    null,
+  ],
+  ["eval('f();//# sourceMappingURL=data:application/json,%7B%7D');", null],
+  ['//# sourceMappingURL=data:application/json,{"version":3}', 'data:application/json,{"version":3}'],
   ["const comment = `\n//# sourceMappingURL=a.map\n`;", null],
 ])("finds in %j the map %s", (text, url) => {
   expect(mapUrlOf(text)).toBe(url);

@@ -3,7 +3,7 @@ import type { TraceChunk, TraceEventKind } from "../../model/trace";
 import { CHUNK_STEPS, GAP_REASONS, OP, TOP_LEVEL, VALUE_TAG } from "../../model/trace-format";
 import { fillInExceptions } from "./exceptions";
 import type { Site, SiteIndex } from "./sites";
-import { type Call, type Change, type Frame, type TraceStep, type Value, withChanges } from "./step";
+import { type Call, type Change, type TraceFrame, type TraceStep, type Value, withChanges } from "./step";
 import { openTraceBytes } from "./summary";
 
 /** Well above what the writer makes, and low enough that a forged chunk cannot claim much memory. */
@@ -31,7 +31,7 @@ interface OpenCall extends Call {
   site: Site;
 }
 
-interface OpenFrame extends Frame {
+interface OpenFrame extends TraceFrame {
   call: OpenCall;
   below: OpenFrame | null;
 }

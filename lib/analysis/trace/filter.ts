@@ -3,7 +3,7 @@ import { folded } from "../../model/matching";
 import type { TraceChunkInfo } from "../../model/trace";
 import { OP } from "../../model/trace-format";
 import type { SiteIndex } from "./sites";
-import { type Frame, type TraceStep, endsCall } from "./step";
+import { type TraceFrame, type TraceStep, endsCall } from "./step";
 import { holdsOp, summaryOf } from "./summary";
 import { withoutVersion } from "../../model/versions";
 
@@ -58,7 +58,7 @@ export function hasGaps(chunk: TraceChunkInfo): boolean {
 /** Applies a query to steps, and to summaries so that most chunks need not be opened. */
 export class StepMatcher {
   private readonly search: string | undefined;
-  private readonly inCall = new WeakMap<Frame, boolean>();
+  private readonly inCall = new WeakMap<TraceFrame, boolean>();
 
   constructor(private readonly query: StepQuery) {
     this.search = query.search === undefined ? undefined : folded(query.search);
@@ -89,7 +89,7 @@ export class StepMatcher {
     const { call, alone } = this.query;
     if (call === undefined || frame?.call.id === call) return true;
     if (alone) return false;
-    const unknown: Frame[] = [];
+    const unknown: TraceFrame[] = [];
     let outer = frame;
     for (; outer !== null && outer.call.id !== call && !this.inCall.has(outer); outer = outer.below)
       unknown.push(outer);

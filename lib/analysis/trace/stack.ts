@@ -1,5 +1,5 @@
 import type { Site, SiteIndex } from "./sites";
-import type { Call, Change, Frame, TraceStep, Value } from "./step";
+import type { Call, Change, TraceFrame, TraceStep, Value } from "./step";
 
 export interface StackEntry {
   call: Call;
@@ -20,7 +20,7 @@ function apply(locals: Map<string, Value> | undefined, changes: readonly Change[
 export function stackAt(steps: readonly TraceStep[], step: TraceStep, sites: SiteIndex): StackEntry[] {
   const stack: StackEntry[] = [];
   let site: Site | null = step.site;
-  for (let frame: Frame | null = step.frame; frame && site; site = frame.belowSite, frame = frame.below)
+  for (let frame: TraceFrame | null = step.frame; frame && site; site = frame.belowSite, frame = frame.below)
     stack.push({ call: frame.call, site, locals: new Map() });
   const localsOf = new Map(stack.map(({ call, locals }) => [call.id, locals]));
   for (const { call, locals } of stack) apply(locals, call.restored);

@@ -27,10 +27,10 @@ export interface Call {
 }
 
 /** A call while it is on the stack. Frames never change, so each step holds the whole stack. */
-export interface Frame {
+export interface TraceFrame {
   call: Call;
   depth: number;
-  below: Frame | null;
+  below: TraceFrame | null;
   /** Where the frame below was waiting. */
   belowSite: Site | null;
 }
@@ -47,7 +47,7 @@ export interface TraceStep {
   time: Microseconds;
   site: Site;
   /** `null` for a gap or an uncaught exception outside every traced call. */
-  frame: Frame | null;
+  frame: TraceFrame | null;
   changes: readonly Change[];
   value: Value | null;
   /** For an uncaught exception: the first step that saw the very same value. */

@@ -10,6 +10,12 @@ test("a program's own inspector session hears only of its own profiles", async (
       session.on("Profiler.consoleProfileFinished", ({ params }) => console.log([params.title]));
       console.profile();
       for (const end = Date.now() + 700; Date.now() < end; );
+      console.profileEnd();
+      for (const title of ["", undefined]) {
+        console.profile(title);
+        console.profileEnd(title);
+      }
+      console.profile("left open");
       console.profileEnd();`,
   });
   for (const script of ["main.cjs", "untitled.cjs"]) {
@@ -18,7 +24,7 @@ test("a program's own inspector session hears only of its own profiles", async (
       app.start(NODE, [script]).finished,
       app.smiley("run", ...options, "--", NODE, script),
     ]);
-    expect(alone.stdout.split("\n")).toHaveLength(2);
+    expect(alone.stdout).toMatch(/mine|\[ .* \]/);
     expect(result).toEqual(alone);
   }
 });

@@ -39,13 +39,15 @@ function filterNotifications(): void {
 /** Without a title, `console.profileEnd` ends the newest profile, which would be smiley's. */
 function nameUntitledProfiles(): void {
   const open = list<unknown>();
-  const isUntitled = (title: unknown): boolean => title === undefined || title === "";
+  // The V8 of Node 24 and later takes a missing title as "default".
+  const hasDefault = Number.parseInt(process.versions.v8) >= 13;
+  const isUntitled = (args: unknown[]): boolean => args[0] === "" || (args.length === 0 && !hasDefault);
   wrapMethod<AnyMethod>(
     console,
     "profile",
     (original) =>
       function passThrough(...args) {
-        if (isUntitled(args[0])) args[0] = `${UNTITLED}${open.length}`;
+        if (isUntitled(args)) args[0] = `${UNTITLED}${open.length}`;
         open[open.length] = args[0];
         return apply(original, this, args);
       },
@@ -56,8 +58,8 @@ function nameUntitledProfiles(): void {
     (original) =>
       function passThrough(...args) {
         let at = open.length - 1;
-        while (at >= 0 && !isUntitled(args[0]) && open[at] !== args[0]) at--;
-        if (at < 0) return isUntitled(args[0]) ? undefined : apply(original, this, args);
+        while (at >= 0 && !isUntitled(args) && open[at] !== args[0]) at--;
+        if (at < 0) return isUntitled(args) ? undefined : apply(original, this, args);
         args[0] = open[at];
         for (; at < open.length - 1; at++) open[at] = open[at + 1];
         open.length = at;

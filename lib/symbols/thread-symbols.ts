@@ -129,7 +129,9 @@ export class ThreadSymbols {
   }
 
   private textsOf(url: string): Script[] {
-    if (url === "" || url.startsWith("node:") || wrapperOf(url) !== null) return [];
+    if (url === "" || wrapperOf(url) !== null) return [];
+    // Only `--include-builtin` describes Node's own files.
+    if (url.startsWith("node:")) return this.loaded.get(url) ?? [];
     const path = scriptPath(shortUrl(url));
     const loaded = this.loaded.get(path);
     if (loaded !== undefined) return loaded;

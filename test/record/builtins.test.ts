@@ -9,7 +9,7 @@ const { promisify } = require("node:util");
 function load(name) { return fs.readFileSync(name, "utf8"); }
 console.log(load("data.txt"), fs.readFileSync.name, fs.readFileSync.length, typeof fs.realpathSync.native);
 try { load("missing.txt"); } catch (error) { console.log(error.code); }
-for (let i = 0; i < 3000; i++) fs.statSync(".");
+for (let i = 0; i < 10000; i++) fs.statSync(".");
 promisify(fs.exists)("data.txt").then(console.log).then(() => import("./other.mjs"));`,
   "other.mjs": `import fs, { readFileSync } from "node:fs";
 import { readFile } from "node:fs/promises";
@@ -27,13 +27,14 @@ test("--include-builtin counts and traces the program's calls into Node, through
   const called = Object.values<any>(rows).filter(({ origin, calls }) => origin === "node" && calls > 0);
   expect(Object.fromEntries(called.map(({ name, calls }) => [name, calls]))).toEqual({
     "fs.readFileSync": 3,
-    "fs.statSync": 3000,
+    "fs.statSync": 10000,
     "fs.exists": 1,
     "fs.promises.readFile": 1,
     "path.join": 1,
   });
   expect(rows["fs.statSync"]).toMatchObject({
     file: "node:fs",
+    totalSamples: expect.toSatisfy((samples) => samples > 0),
     line: expect.toSatisfy((line) => line > 100),
   });
   expect(rows.statSync?.file).not.toBe("node:fs");

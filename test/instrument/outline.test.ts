@@ -91,7 +91,7 @@ test("positions are V8's own, also when mapped back from rewritten code", async 
   compileFunction(SHAPES, ["exports"])(exports);
   expect(await enginePlaces(exports.all)).toEqual(expected);
 
-  const { columns } = rewritten(SHAPES);
+  const { columns } = rewritten(SHAPES, { guardAll: true });
   const moved = await enginePlaces([...new Realm("full").load(SHAPES).all]);
   expect(moved).not.toEqual(expected);
   expect(moved.map(({ line, column }) => ({ line, column: originalColumn(columns, line, column) }))).toEqual(

@@ -3,8 +3,9 @@ import { replace, setPrototypeOf } from "../../host/originals";
 import { causesText, isError } from "./causes";
 import { withCleanQuote } from "./quote";
 
-/** By the `sourceURL` that the build gives this file. */
-const AGENT_FRAMES = /\n +at .*smiley:\/node_modules\/smiley\/agent\.js:\d+:\d+\)?/g;
+/** The `sourceURL` that the build gives this file. */
+export const AGENT_URL = "smiley:/node_modules/smiley/agent.js";
+const AGENT_FRAMES = new RegExp(String.raw`\n +at .*${AGENT_URL}:\d+:\d+\)?`, "g");
 
 export function withoutAgent(stack: string): string {
   return replace(AGENT_FRAMES, stack, "");

@@ -5,7 +5,7 @@ import { runInNewContext } from "node:vm";
 import { nodeFlags } from "../node-flags";
 import { ownValue } from "../../host/originals";
 import { isError } from "./causes";
-import { withoutAgent } from "./errors";
+import { AGENT_URL, withoutAgent } from "./errors";
 import type { StackFrames } from "./frames";
 import { withCleanQuote } from "./quote";
 
@@ -27,7 +27,7 @@ export function tidyReport(error: Error, frames: StackFrames): void {
   whenStackIsRead(error, () => {
     const quote = quoteOf(error);
     // A runaway recursion tends to overflow the stack inside a probe.
-    const inProbe = quote.startsWith(`${__filename}:`);
+    const inProbe = [AGENT_URL, __filename].some((name) => quote.startsWith(`${name}:`));
     const clean = inProbe ? `${frames.quoteInnermost(error.stack!)}\n` : withCleanQuote(quote);
     if (clean !== quote) printAndExit(clean, error);
   });

@@ -1,10 +1,12 @@
 // Which regular expression a function's time went to.
 import type { FunctionIndex } from "../model/units";
 import type { Facts } from "./facts";
+import { calledByName } from "./search-time";
 
 export interface SlowPattern {
   source: string;
-  /** Where the function holds or runs it. */
+  /** The function that runs it, and the line if that is known. */
+  fn: FunctionIndex;
   line: number | undefined;
 }
 
@@ -26,25 +28,29 @@ const LONGEST_LINE = 400;
  */
 export function slowPatternUnder(facts: Facts, fn: FunctionIndex): SlowPattern | undefined {
   const { functions } = facts;
-  const { file, line: first, endLine } = functions[fn];
-  const lines = facts.linesOf(file);
+  const lines = facts.linesOf(functions[fn].file);
   const isUnder = (each: FunctionIndex | undefined, depth: number): boolean =>
     each !== undefined && depth > 0 && (each === fn || isUnder(facts.callerOf(each), depth - 1));
   const times = new Map<string, number>();
-  const sites = new Map<string, number>();
   for (const row of facts.totals)
     if (functions[row.fn].name.startsWith(FRAME) && isUnder(row.fn, DEEPEST))
       times.set(functions[row.fn].name.slice(FRAME.length), row.self);
   for (const { line, duration } of facts.stored.lines().filter((row) => row.fn === fn)) {
     const source = patternsRunBy(lines[line - 1] ?? "", lines).find((each) => MAY_BACKTRACK.test(each));
-    if (source === undefined) continue;
-    times.set(source, (times.get(source) ?? 0) + duration);
-    sites.set(source, line);
+    if (source !== undefined) times.set(source, (times.get(source) ?? 0) + duration);
   }
   const [source, time] = [...times].sort((a, b) => b[1] - a[1])[0] ?? [];
   if (source === undefined || time < facts.totalsOf(fn).total / 2) return undefined;
-  const index = lines.slice((first ?? 1) - 1, endLine ?? 0).findIndex((text) => text.includes(source));
-  return { source, line: index < 0 ? sites.get(source) : first! + index };
+  // A sample inside a pattern can lack the frame of the function that ran it.
+  for (const each of [fn, ...calledByName(facts, fn, 1)]) {
+    const { file: home, line: first, endLine } = functions[each];
+    const all = facts.linesOf(home);
+    const index = all
+      .slice((first ?? 1) - 1, endLine ?? 0)
+      .findIndex((text) => text.includes(source) || patternsRunBy(text, all).includes(source));
+    if (index >= 0) return { source, fn: each, line: first! + index };
+  }
+  return { source, fn, line: undefined };
 }
 
 /** Those written on the line, or named there and written elsewhere in the file. */

@@ -55,15 +55,16 @@ export function* blockedLoop(facts: Facts): Generator<Suspicion | Gap> {
       const waited = heldUpBy(fn, longest.length);
       if (waited.length === 0) continue;
       const pattern = slowPatternUnder(facts, fn);
-      const count = facts.callsOf(fn);
+      const place = facts.placeOf(pattern?.fn ?? fn, pattern?.line);
+      const count = facts.callsOf(pattern?.fn ?? fn);
       const cause =
         pattern === undefined
           ? ""
           : ` in the regular expression /${pattern.source.slice(0, LONGEST_PATTERN)}/`;
       yield {
         kind: "blocked-loop",
-        ...facts.placeOf(fn, pattern?.line),
-        title: `${facts.placeOf(fn).function} blocks the event loop${cause}, while other work waits.`,
+        ...place,
+        title: `${place.function} blocks the event loop${cause}, while other work waits.`,
         cost: timeCost(facts.withCollections(Math.max(time, facts.totalsOf(fn).total))),
         evidence: [
           `it held the loop ${plural(long.length, "time")}, for up to ${timeText(longest.length)}: ${facts.ofBusy(time)}`,

@@ -21,3 +21,6 @@ export type { ThreadRow } from "./query/threads";
 export type { TraceOptions } from "./query/trace/read";
 export type { Requests, RequestsOptions, RouteRow } from "./query/requests";
 export type { WaitRow, Waits, WaitsOptions } from "./query/waits";
+export type { Diagnosis } from "./findings/diagnose";
+export type { Finding } from "./findings/finding";
+export type { Memory } from "./query/memory/summary";

@@ -1,7 +1,7 @@
 // Builds a feed from a slow service. It takes seconds, yet computes almost nothing. Find out why:
 //   smiley run samples/async.mjs
-//   smiley stats --own --sort calls       (there are only five authors)
-//   smiley replay --calls --limit 40
+//   smiley waits
+//   smiley diagnose
 import { setTimeout as sleep } from "node:timers/promises";
 
 const LATENCY_MS = 15;

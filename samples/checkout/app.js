@@ -1,4 +1,4 @@
-// Prices a shopper's basket. It has a bug: the total should be 51.00. docs/tracing.md finds it.
+// Prices a shopper's basket. It has a bug: the total should be 51.00. docs/guides/wrong-value.md finds it.
 const { Cart } = require("./cart.js");
 const { fetchPrices } = require("./prices.js");
 

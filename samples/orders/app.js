@@ -1,6 +1,6 @@
 // A sales report that was quick in testing and is slow on a real month of orders. Find out why:
 //   smiley run samples/orders/app.js
-//   smiley stats --own
+//   smiley diagnose
 const { makeCustomers, makeOrders } = require("./data");
 const { Report, attachCustomers } = require("./report");
 

@@ -42,11 +42,10 @@ test("the documented queries find the sample's quadratic", async () => {
   await app.smiley("run", "--mode", "count", "app.js", "20000");
   const manual = readFileSync(join(REPOSITORY, "docs/schema.md"), "utf8");
   const sqlite = new Sqlite(app.database);
-  const [hottest, outward, lines] = [...manual.matchAll(/```sql\n([^`]+)```/g)].map(([, sql]) =>
+  const [hottest, lines] = [...manual.matchAll(/```sql\n([^`]+)```/g)].map(([, sql]) =>
     sqlite.prepare(sql).all(),
   );
   sqlite.close();
   expect(hottest).toContainEqual(expect.objectContaining({ name: "attachCustomers", calls: 1 }));
-  expect(outward[0].total_ms).toBeGreaterThan(0);
   expect(lines).toContainEqual(expect.objectContaining({ file: "report.js", line: 3 }));
 });

@@ -26,7 +26,7 @@ function labelOf(label: unknown): string | null {
   return label.trim() || null;
 }
 
-/** The routes under `api/`, as docs/http-api.md describes them. */
+/** The routes under `api/`, as docs/web-app.md describes them. */
 export function apiRoutes(pool: WorkerPool, uploadLimit: number): Router {
   const read = (table: QueryTable, name?: string) => async (request: Request, response: Response) => {
     const { query, ...params } = paramsOf(request);

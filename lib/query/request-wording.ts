@@ -1,3 +1,4 @@
+import { SEVERAL } from "../analysis/requests/repeats";
 import { formatCount, formatDuration, formatLocation } from "../model/format";
 import type { PlaceJson } from "./place";
 import type { BlockingRoute, RouteRow, RouteWaitRow } from "./requests";
@@ -10,11 +11,12 @@ export interface Cause {
   what: string;
   /** The await, or the function that most of the running or blocking was in. */
   place: PlaceJson | null;
+  /** The loop that repeats the await, if that is in a caller. */
+  from?: PlaceJson | null;
 }
 
 /** Of an await's time. */
 const FULL_POOL = 0.2;
-const SEVERAL = 1.5;
 const OVERLAPPING = 1.25;
 
 function awaitsText(perRequest: number): string {
@@ -54,6 +56,7 @@ export function causesOf(row: RouteRow): Cause[] {
       ms: each.ms,
       what: waitText(each),
       place: each.file === null ? null : each,
+      from: each.repeatedAt,
     })),
     ...(blocked.length > 0
       ? blocked
@@ -77,8 +80,10 @@ export function mainCausesOf(row: RouteRow): Cause[] {
 }
 
 /** "blocked by GET /report, mostly in rank (server.js:21)". */
-export function causeText({ state, what, place }: Cause): string {
-  return place === null ? what : `${what}, ${state === "waiting" ? "in" : "mostly in"} ${placeText(place)}`;
+export function causeText({ state, what, place, from }: Cause): string {
+  if (place === null) return what;
+  const caller = from ? `, from ${placeText(from)}` : "";
+  return `${what}, ${state === "waiting" ? "in" : "mostly in"} ${placeText(place)}${caller}`;
 }
 
 export function placeText(place: PlaceJson | null): string {

@@ -1,4 +1,5 @@
 import { type Culprit, type Culprits, culpritsOf } from "../analysis/requests/culprits";
+import { type RepeatFinder, repeatFinder } from "../analysis/requests/repeats";
 import { type RouteSums, type RouteWait, needRequests, routeSums } from "../analysis/requests/routes";
 import { placeKey } from "../model/batch";
 import { holds } from "../model/captures";
@@ -34,6 +35,8 @@ export interface RouteWaitRow extends PlaceJson {
   /** The part of `ms` that was for a free thread of the pool. */
   poolQueuedMs: Milliseconds;
   on: string | null;
+  /** The await of an async caller that most of these came from, where that is repeated too, as in a loop. */
+  repeatedAt: PlaceJson | null;
 }
 
 export interface BlockerRow extends PlaceJson {
@@ -117,9 +120,10 @@ export function requestsOf(view: StoredRun, options: RequestsOptions = {}): Requ
     ({ route }) => route === (view.route ?? route),
   );
   const culprits = culpritsOf(stored, threads);
+  const findRepeat = repeatFinder(stored, threads);
   const key = SORT_KEYS[options.sort ?? "total"];
   const routes = sums
-    .map((route) => routeRow(stored, route, culprits))
+    .map((route) => routeRow(stored, route, culprits, findRepeat))
     .sort((a, b) => key(b) - key(a) || b.count - a.count);
   const slowest = options.slowest ? slowestOf(stored, threads, sums, options.slowest) : [];
   const ended = sums.reduce((sum, { count }) => sum + count, 0);
@@ -142,7 +146,12 @@ export function requestsOf(view: StoredRun, options: RequestsOptions = {}): Requ
   };
 }
 
-function routeRow(stored: StoredRun, sums: RouteSums, culprits: Culprits): RouteRow {
+function routeRow(
+  stored: StoredRun,
+  sums: RouteSums,
+  culprits: Culprits,
+  findRepeat: RepeatFinder,
+): RouteRow {
   const { route, count, errors, aborted, running, waiting, blocked, histogram, longest } = sums;
   const mean = (time: Microseconds): Milliseconds => (count === 0 ? 0 : toMilliseconds(time / count));
   const quantile = (fraction: number): Milliseconds => toMilliseconds(histogram.quantile(fraction, longest));
@@ -174,7 +183,7 @@ function routeRow(stored: StoredRun, sums: RouteSums, culprits: Culprits): Route
     blockedMs: mean(blocked),
     unreadMs: mean(sums.unread),
     poolQueuedMs: mean(sums.poolQueued),
-    waits: count === 0 ? [] : waitRows(sums),
+    waits: count === 0 ? [] : waitRows(sums, findRepeat),
     runningIn: mostlyIn(runners),
     blockedBy: blockers.slice(0, MOST_BLOCKERS).map((each) => ({
       ...placeOf(each),
@@ -199,7 +208,8 @@ function routeRow(stored: StoredRun, sums: RouteSums, culprits: Culprits): Route
 }
 
 /** An await has one row, under what it mostly waited on. Waiting at no await has one for each cause. */
-function waitRows({ waits, waiting, count }: RouteSums): RouteWaitRow[] {
+function waitRows(sums: RouteSums, findRepeat: RepeatFinder): RouteWaitRow[] {
+  const { waits, waiting, count } = sums;
   const shareOf = (some: RouteWait[]): number => some.reduce((sum, { share }) => sum + share, 0);
   const [probed, unprobed] = [shareOf(waits.filter(({ at }) => at)), shareOf(waits.filter(({ at }) => !at))];
   // An await that turns out not to be for its callee has shared time that was first given to others.
@@ -212,6 +222,7 @@ function waitRows({ waits, waiting, count }: RouteSums): RouteWaitRow[] {
     if (wait.innermost === 0) continue;
     const key = wait.at ? placeKey(wait.at) : wait.on;
     const place = wait.at ? placeJson(wait.at) : { function: NO_AWAIT, file: null, line: null };
+    const repeat = wait.at && findRepeat(sums, wait.at);
     const row = rows.get(key) ?? {
       ...place,
       perRequest: 0,
@@ -220,6 +231,7 @@ function waitRows({ waits, waiting, count }: RouteSums): RouteWaitRow[] {
       atOnce: wait.waiting / wait.share || 1,
       poolQueuedMs: 0,
       on: wait.on,
+      repeatedAt: repeat && placeJson(repeat),
     };
     const scale = wait.share === 0 ? 0 : scales[wait.at ? "probed" : "unprobed"];
     row.perRequest += wait.innermost / count;
@@ -238,6 +250,7 @@ function waitRows({ waits, waiting, count }: RouteSums): RouteWaitRow[] {
     atOnce: 1,
     poolQueuedMs: 0,
     on: null,
+    repeatedAt: null,
   };
   if (rest >= NOTICEABLE / 10) rows.set("", { ...unseen, ms: rest, summedMs: rest });
   return [...rows.values()].filter((row) => row.file !== null || row.ms > 0).sort((a, b) => b.ms - a.ms);
@@ -250,7 +263,7 @@ function routeNotes(stored: StoredRun, routes: RouteRow[]): RunNote[] {
   );
   if (unread.length > 0) {
     const most = unread.reduce((a, b) => (b.unreadMs > a.unreadMs ? b : a));
-    const message = `The loop was busy as requests came in. Their latency counts all the time that they may have lain unread (${formatDuration(most.unreadMs)} for ${most.route}), so it is an upper bound.`;
+    const message = `The loop was busy as requests came in. Their latency counts all the time that they may have lain unread (${formatDuration(most.unreadMs)} for ${most.route}), so it may be too high. Time in the system's queue of new connections is not seen.`;
     notes.push({ code: "unread-requests", message });
   }
   if (!holds(stored.run, "waits") && routes.some((row) => row.waitingMs > NOTICEABLE))

@@ -98,6 +98,13 @@ test("the recorder's own work counts in shares, but only the time order draws it
   expect(picture(flameGraph(profile, { order: "time" }))).toEqual(["(smiley):0+9 main:9+1"]);
 });
 
+test("a graph of wall time says how much idle time is under no await", () => {
+  const busy = flameProfile("(idle) 9\n main 1");
+  const wall = { ...busy, measure: { name: "wall", unit: "ms" } } as const;
+  expect(omissions(flameGraph(wall))).toEqual(["Not drawn: 9.00 ms idle at no await."]);
+  expect([omissions(flameGraph(wall, { order: "time" })), omissions(flameGraph(busy))]).toEqual([[], []]);
+});
+
 test("only my code charges hidden time to the nearest own caller, and loses none", () => {
   const text = `
     load@node:loader > main > map@node_modules/lodash/map.js > step  2

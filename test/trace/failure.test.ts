@@ -126,3 +126,13 @@ walk([1, 2]);`;
     "14: items total",
   ]);
 });
+
+test.each(['"plain"', "{ code: 7 }"])("an unhandled rejection with %s leads to its throw", async (value) => {
+  const text = `${failing(value).replace("id > 1", "id === 2")}main();`;
+  expect(await origin("unhandled.cjs", text)).toBe("thrown at unhandled.cjs:3, id = 2");
+});
+
+test("a rejection that nothing threw does not lead to a value that was caught", async () => {
+  const text = 'function a() {\n  throw "same";\n}\ntry {\n  a();\n} catch {}\nPromise.reject("same");';
+  expect(await origin("caught.cjs", text)).toBeNull();
+});

@@ -50,6 +50,14 @@ test("awaits are named with their number and cause, across kept-alive connection
   expect(route("GET /file/:id").poolQueuedMs).toBe(0);
 });
 
+test("an await in a helper leads to the loop that repeats it", () => {
+  expect(route("GET /cart").waits).toMatchObject([
+    { function: "ask", perRequest: 4, repeatedAt: { function: "routes.cart", line: lineOf("line < 3") } },
+  ]);
+  expect(route("GET /orders/:id").waits[0].repeatedAt).toBeNull();
+  expect(route("GET /stock").waits[0].repeatedAt).toBeNull();
+});
+
 test("a hog is named by those that it blocks, in the middle of a request or before it is read", () => {
   expect(route("GET /hog").runningMs).toBeGreaterThanOrEqual(400);
   for (const victim of [route("GET /nap"), route("GET /health")]) {

@@ -50,6 +50,12 @@ function serve(databasePort) {
         spin(30);
       })();
     },
+    async cart() {
+      const ask = async () => await query(databasePort);
+      const product = async () => await ask();
+      await ask();
+      for (let line = 0; line < 3; line++) await product();
+    },
     async nap() {
       await storage.exit(() => context.with(ROOT_CONTEXT, () => sleep(100)));
       if (storage.getStore() !== "nap") throw new Error("The program's own context was lost.");
@@ -101,6 +107,7 @@ async function visit([port, ...http2Ports]) {
   await Promise.all([get("/nap"), sleep(50).then(() => get("/hog")), sleep(100).then(() => get("/health"))]);
   await Promise.all(Array.from({ length: 12 }, () => get("/login")));
   await Promise.all([get("/file/550e8400-e29b-41d4-a716-446655440000"), get("/fails")]);
+  await get("/cart");
   send("/forever");
   const dropped = send("/dropped");
   await once(dropped, "finish");

@@ -27,8 +27,10 @@ export function totalOf({ width, paused = 0 }: FlameFrame): Weight {
 
 /** What a graph leaves out, for the line under it. */
 export function omissions(graph: FlameGraph): string[] {
-  const { recorder, deeper } = graph;
+  const { recorder, idle, deeper, measure } = graph;
   return [
+    // Busy time is known to be without it, but wall time is read as the whole duration.
+    ...(measure.name === "wall" && idle > 0 ? [`Not drawn: ${formatTime(idle)} idle at no await.`] : []),
     ...(recorder > 0 ? [`Not drawn: ${weightAndShare(recorder, graph)} of smiley's own work.`] : []),
     ...(deeper
       ? [`Frames more than ${formatCount(MAX_ROWS)} deep are not drawn. Try folding recursion.`]

@@ -76,6 +76,7 @@ export function flameGraph(recorded: FlameProfile, request: FlameRequest = {}): 
     window,
     busy,
     recorder: busy - drawn,
+    idle: order === "time" ? 0 : weightOf(recorded) - busy,
     rows,
     deeper,
     functions,

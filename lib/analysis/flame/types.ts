@@ -119,6 +119,8 @@ export interface FlameGraph {
   busy: Weight;
   /** The part of that which was the recorder's own work and is not drawn. Only the time order draws it. */
   recorder: Weight;
+  /** Idle time that is not drawn. Only the time order draws it. */
+  idle: Weight;
   /** One row for each depth, outermost first, each from left to right. */
   rows: FlameFrame[][];
   /** Whether there are frames below the last row. */

@@ -25,6 +25,9 @@ const LAST_EXCEPTIONS = 1000;
 /** A value in the trace may be cut short, and may name the error's class differently. */
 const TELLING_TEXT = /^(?:\w*Error: )?(.{0,30})/;
 
+/** Node wraps what an unhandled rejection holds, if that is no Error, and quotes it. */
+const WRAPPED_REASON = /The promise rejected with the reason "(.*)"\.$/s;
+
 /** Where the error that ended the run began, if the trace holds that. */
 export function failureInTrace(stored: StoredRun): TracePlace | null {
   const { error, root } = stored.run;
@@ -37,7 +40,7 @@ export function failureInTrace(stored: StoredRun): TracePlace | null {
   for (const { trace, uncaught } of endingsOf(stored, error)) {
     const traced = new Set(trace.sites.functions().map(({ file }) => file));
     const made = places.find(({ file }) => traced.has(file));
-    const found = originOf(trace, uncaught, made, source);
+    const found = originOf(trace, uncaught, made, source) ?? originOfReason(trace, uncaught, error, source);
     if (found) return { thread: trace.thread, ...found };
   }
   return null;
@@ -78,6 +81,29 @@ function originOf(
   const last = made && lastStepAt(trace, made, seen.seq);
   if (last) return { step: last.seq, how: isThrow(last) ? "thrown" : "made" };
   return first && thrown(first);
+}
+
+/** The throw of a wrapped reason, if the trace ends with that value passing from call to call. */
+function originOfReason(
+  trace: ThreadTrace,
+  uncaught: TraceStep,
+  { message }: RunError,
+  source: SourceText,
+): Omit<TracePlace, "thread"> | null {
+  const reason = WRAPPED_REASON.exec(message)?.[1];
+  if (reason === undefined) return null;
+  const { steps } = trace.scan({ exceptions: true }, uncaught.seq - 1, "backward", LAST_EXCEPTIONS);
+  const text = steps[0]?.value?.text;
+  if (text === undefined) return null;
+  const isObject = /^(?:#<|\[object )/.test(reason);
+  if (isObject ? !/^(?:\w+ )?[{[]/.test(text) : ![reason, `'${reason}'`].includes(text)) return null;
+  // A call since then may have been a handler of that value, and the reason another one.
+  for (let seq = steps[0].seq + 1; seq < uncaught.seq; seq++)
+    if (["call", "gap"].includes(trace.step(seq)?.event ?? "gap")) return null;
+  const passing = steps.findIndex(({ detail, value }) => detail === "caught" || value?.text !== text);
+  const passed = passing < 0 ? steps : steps.slice(0, passing);
+  const step = passed.find(({ detail, site }) => detail === "thrown" || source.isThrow(site));
+  return step && steps[0].detail === "unwound" ? { step: step.seq, how: "thrown" } : null;
 }
 
 /**

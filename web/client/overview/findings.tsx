@@ -6,7 +6,7 @@ import { SourceLink } from "../components/links";
 import { Loaded, Panel } from "../components/states";
 import { useRun } from "../data/run";
 import { useView } from "../data/use-view";
-import { runHref } from "../shell/route";
+import { runHref, useSelection } from "../shell/route";
 import "./findings.css";
 
 function FindingItem({ finding, open }: { finding: Finding; open: boolean }): JSX.Element {
@@ -37,9 +37,10 @@ function FindingItem({ finding, open }: { finding: Finding; open: boolean }): JS
 export function FindingsPanel(): JSX.Element | null {
   const isLive = useRun().run.status === "running";
   const view = useView("diagnose", isLive ? null : {});
+  const isNarrowed = Object.values(useSelection()).some(Boolean);
   if (isLive) return null;
   return (
-    <Panel title="Findings">
+    <Panel title={isNarrowed ? "Findings, for the whole run" : "Findings"}>
       <Loaded view={view}>
         {({ findings, missing }) => (
           <div class="findings">

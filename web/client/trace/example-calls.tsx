@@ -60,7 +60,7 @@ function Examples({ examples }: { examples: ExampleCall[] }): VNode {
             class="numeric trace-took"
             title="From the call to its end, with its waits and the cost of tracing it."
           >
-            Took
+            Took, traced
           </th>
         </tr>
       </thead>

@@ -34,7 +34,7 @@ export function LatencyHistogram({ route }: { route: RouteRow }): VNode {
       </div>
       <div class="histogram-axis muted">
         {[0, 0.25, 0.5, 0.75, 1].map((part) => (
-          <span>{formatDuration(scale.invert(part * BARS))}</span>
+          <span style={{ left: `${part * 100}%` }}>{formatDuration(scale.invert(part * BARS))}</span>
         ))}
       </div>
     </div>

@@ -13,6 +13,7 @@ import { CauseText, RouteDetail } from "./route-detail";
 import { SplitBar, StateLegend } from "./split";
 
 const OVERVIEW_ROWS = 4;
+const SPLIT_HELP = "The mean latency, as running, waiting and blocked.";
 
 function RouteLink({ route, sort, isShown }: { route: string; sort?: string; isShown?: boolean }): VNode {
   return (
@@ -75,7 +76,12 @@ function columnsFor(
       width: "72px",
       cell: (row) => (row.count > 0 ? formatDuration(row.count * row.meanMs) : ""),
     },
-    { title: "Split of the mean", width: "15%", cell: (row) => <SplitBar split={row} longest={longest} /> },
+    {
+      title: "Split",
+      help: SPLIT_HELP,
+      width: "15%",
+      cell: (row) => <SplitBar split={row} longest={longest} />,
+    },
   ];
 }
 
@@ -146,7 +152,12 @@ export function SlowRoutes(): VNode | null {
     { title: "Route", width: "22%", cell: (row) => <RouteLink route={row.route} /> },
     { title: "Count", numeric: true, width: "88px", cell: (row) => formatCount(row.count) },
     { title: "Mean", numeric: true, width: "72px", cell: (row) => formatDuration(row.meanMs) },
-    { title: "Split of the mean", width: "15%", cell: (row) => <SplitBar split={row} longest={longest} /> },
+    {
+      title: "Split",
+      help: SPLIT_HELP,
+      width: "12%",
+      cell: (row) => <SplitBar split={row} longest={longest} />,
+    },
     { title: "Main causes", cell: (row) => mainCausesOf(row).map((cause) => <CauseText cause={cause} />) },
   ];
   return (

@@ -22,7 +22,7 @@ const SMALLEST_CAUSE = 0.02;
 /** The rest has no one state. */
 type CauseLine = Omit<Cause, "state"> & Partial<Pick<Cause, "state">>;
 
-export function CauseText({ cause: { state, what, place } }: { cause: CauseLine }): VNode {
+export function CauseText({ cause: { state, what, place, from } }: { cause: CauseLine }): VNode {
   return (
     <div class="cause">
       <span class={state ? `dot state-${state}` : "dot"} />
@@ -32,6 +32,12 @@ export function CauseText({ cause: { state, what, place } }: { cause: CauseLine 
           {place && (state === "waiting" ? ", in" : ", mostly in")}
         </div>
         {place && <Place place={place} />}
+        {from && (
+          <>
+            <span>from</span>
+            <Place place={from} />
+          </>
+        )}
       </div>
     </div>
   );
@@ -60,7 +66,7 @@ export function RouteDetail({ route }: { route: RouteRow }): VNode {
     <>
       <h2 class="route-name mono">{route.route}</h2>
       <div class="columns">
-        <Panel title="Where a request's time went" flush actions={links}>
+        <Panel title="Where the time went" flush actions={links}>
           <Table label="Causes" columns={CAUSE_COLUMNS} rows={causeLines(route)} />
         </Panel>
         <Panel title="Latency">

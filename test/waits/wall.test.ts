@@ -1,9 +1,19 @@
 import { expect, test } from "vitest";
 import { openDatabase } from "../../lib/index.entry";
-import { project } from "../support/project";
+import { lastRun } from "../record/support";
+import { type Project, project } from "../support/project";
 import { PROGRAMS } from "./programs.mjs";
 
 const rowOf = (rows: any[], name: string) => rows.find((row) => row.name === name);
+
+/** A starved sampler leaves gaps, which go to whatever it saw last. Those of the program's start-up do not matter. */
+function starvedMs(app: Project) {
+  const stored = lastRun(app);
+  const { node, duration, count } = stored.samples("main");
+  const origins = Array.from(node, (each) => stored.functions()[stored.tree().fn[each]].origin);
+  const gaps = duration.filter((us, at) => at >= origins.indexOf("idle") && us > 20_000 * count[at]);
+  return gaps.reduce((sum, us) => sum + us, 0) / 1000;
+}
 
 // The truth is taken inside the same run, so a busy machine moves both. The benchmark holds them to 5%.
 test.each(Object.entries(PROGRAMS))(
@@ -14,11 +24,12 @@ test.each(Object.entries(PROGRAMS))(
     const database = await openDatabase(app.database);
     const [stats, [thread]] = [database.stats("last", { measure: "wall" }), database.threads("last")];
     database.close();
+    const unseenMs = starvedMs(app);
     const truth = Object.entries<number>(JSON.parse(stdout));
     expect(truth.length).toBeGreaterThan(1);
     for (const [name, ms] of truth)
-      expect(Math.abs(rowOf(stats.functions, name).total / ms - 1), `${name}, of ${ms} ms`).toBeLessThan(
-        0.25,
+      expect(Math.abs(rowOf(stats.functions, name).total - ms), `${name}, of ${ms} ms`).toBeLessThan(
+        0.25 * ms + unseenMs,
       );
     const sum = stats.functions.reduce((all: number, row: any) => all + row.self, 0);
     expect(sum).toBeCloseTo(thread.busyMs + thread.idleMs, 3);

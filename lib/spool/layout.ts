@@ -62,6 +62,8 @@ export interface StallHeader {
   positions: [line: number, column: number][];
   /** The pattern that is running, or the variable that holds it. */
   regExp: string | null;
+  /** How long the thread had been seen in that one callback. */
+  seen: Microseconds;
 }
 
 export type FrameHeader =

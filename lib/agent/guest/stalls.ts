@@ -35,7 +35,9 @@ function sharedFrames(earlier: LiveFrame[], later: LiveFrame[]): { frames: LiveF
 /** Finds what a thread is stuck in. Samples cannot say: V8's profiler knows no loop or pattern that ran before it did. */
 export class Stalls {
   private callback = currentCallback();
-  private since = monotonicTime();
+  /** How long that callback has been seen to run. The guest's own work, which takes seconds on a large heap, is left out. */
+  private seen: Microseconds = 0;
+  private resumed = monotonicTime();
   private stack = interruptedStack();
   private patience = FIRST_STALL;
   private readonly reported = new Set<string>();
@@ -51,15 +53,21 @@ export class Stalls {
     return this.unanswered !== null;
   }
 
+  /** Call it as the program gets its thread back. */
+  resume(): void {
+    this.resumed = monotonicTime();
+  }
+
   /** Says whether the samples so far have the stuck function missing. From now on they will not. */
   look(): boolean {
     if (this.isAsking) return false;
+    this.seen += monotonicTime() - this.resumed;
     const [callback, stack] = [currentCallback(), interruptedStack()];
     if (callback === null || callback !== this.callback) {
-      Object.assign(this, { callback, stack, since: monotonicTime(), patience: LATER_STALL });
+      Object.assign(this, { callback, stack, seen: 0, patience: LATER_STALL });
       return false;
     }
-    if (monotonicTime() - this.since < this.patience) return false;
+    if (this.seen < this.patience) return false;
     const { frames, hasMoved } = sharedFrames(this.stack, stack);
     const own = frames.filter((frame) => !isNodes(frame));
     const key = `${own[0]?.url} ${own[0]?.start}`;
@@ -84,6 +92,7 @@ export class Stalls {
       frames: shown.map(({ name, url, start }) => [name, url, ...start]),
       positions: shown.map(({ line, column }) => [line, column]),
       regExp,
+      seen: this.seen,
     };
     if (regExp === null || regExp.startsWith("/") || this.ask === null) this.answer(null);
     else this.ask({ expression: regExp, line: top.line - 1, column: top.column - 1 });

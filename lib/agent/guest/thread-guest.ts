@@ -83,6 +83,7 @@ export class ThreadGuest {
       process.on("exit", this.onExit);
       spool.open();
       collectors.start();
+      this.recording.stalls.resume();
     } catch (error) {
       if (this.recording === null) undo();
       else this.stop();
@@ -96,6 +97,7 @@ export class ThreadGuest {
     this.dropsSamples = stalls.look();
     collectors.flush();
     this.dropsSamples = false;
+    stalls.resume();
   }
 
   private stop(): void {

@@ -2,7 +2,7 @@
 import { setTimeout as sleep } from "node:timers/promises";
 import { processTable } from "../host/processes";
 import { CLOSE_INSPECTOR } from "./inspector-client";
-import { inspectorAmong } from "./open-inspector";
+import { inspectorAmong, unseen } from "./open-inspector";
 
 const WATCH_MS = 10 * 60_000;
 const POLL_MS = 200;
@@ -11,9 +11,7 @@ async function watch(pid: number, seen: Set<string>): Promise<void> {
   const table = processTable();
   const deadline = performance.now() + WATCH_MS;
   for (; performance.now() < deadline && table.facts(pid) !== null; await sleep(POLL_MS)) {
-    const fresh = table.listeners().filter(({ id }) => !seen.has(id));
-    for (const { id } of fresh) seen.add(id);
-    const inspector = await inspectorAmong({ pid, table }, fresh);
+    const inspector = await inspectorAmong({ pid, table }, unseen(table.listeners(), seen));
     if (inspector !== null)
       return void (await inspector.client.evaluate(inspector.path, "0", CLOSE_INSPECTOR, WATCH_MS));
   }

@@ -10,15 +10,21 @@ export interface InspectorFlags {
 }
 
 /** Those whose value may be the next word. Any other word without a dash is the script, and the rest is its own. */
-const WITH_VALUE =
-  /^(?:-[rCep]|-pe|--(?:require|import|(?:experimental-)?loader|conditions|eval|print|title|env-file(?:-if-exists)?|(?:inspect|debug)-port|inspect-publish-uid|input-type|unhandled-rejections|disable-warning|watch-path|allow-fs-\w+|test-\w+-pattern|test-reporter))$/;
+const WITH_VALUE = new RegExp(
+  "^(?:-[rCep]|-pe|--(?:require|import|eval|print|title|run|env-file-if-exists|allow-fs-\\w+|disable-(?:warning|proto)" +
+    "|redirect-warnings|unhandled-rejections|use-largepages|secure-heap(?:-min)?|tls-keylog|trace-require-module" +
+    "|test-(?:reporter|concurrency|shard)|(?:[\\w-]+-)?(?:loader|conditions|port|uid|type|dir|directory|file|filename|name|path" +
+    "|pattern|config|interval|timeout|signal|size|percentage|limit|order|list|categories|blob|destination|isolation)))$",
+);
 
 function optionsIn(words: string[]): [name: string, value: string | undefined][] {
   const options: [string, string | undefined][] = [];
   for (let index = 0; words[index]?.startsWith("-") && words[index] !== "--"; index++) {
     const [, given, value] = /^([^=]*)(?:=(.*))?$/s.exec(words[index])!;
     const name = given.replaceAll("_", "-");
-    options.push([name, value ?? (WITH_VALUE.test(name) ? words[++index] : undefined)]);
+    // Node never takes a word with a dash for a value.
+    const takesNext = value === undefined && WITH_VALUE.test(name) && !words[index + 1]?.startsWith("-");
+    options.push([name, takesNext ? words[++index] : value]);
   }
   return options;
 }

@@ -32,6 +32,11 @@ export interface OpenOptions {
 
 type Reachable = Pick<TargetProcess, "pid" | "table">;
 
+/** Those that are not in `seen`, to which they are added. A listener may be the program's server, so it is asked once. */
+export function unseen(listeners: Listener[], seen: Set<string>): Listener[] {
+  return listeners.filter(({ id }) => seen.size < seen.add(id).size);
+}
+
 /** The first of these that is the process's own and an inspector. */
 export async function inspectorAmong(
   { pid, table }: Reachable,
@@ -67,7 +72,8 @@ export async function evaluateIn(
     return { ...evaluated, exposedAt: isExposed ? `${listener.address}:${listener.port}` : null };
   } catch (error) {
     if (target.table.facts(target.pid) === null) throw cannotAttach(target.pid, "it has just ended.");
-    if (before === null) closeLater(target, []);
+    const others = target.table.listeners().flatMap(({ id }) => (id === listener.id ? [] : [id]));
+    if (before === null) closeLater(target, others);
     throw cannotAttach(target.pid, `${messageOf(error)}.`);
   }
 }
@@ -78,10 +84,11 @@ async function openInspector(target: TargetProcess, options: OpenOptions): Promi
   const port = options.port ?? flags.port;
   if (port === 0)
     return flags.isOpen ? inspectorAmong(target, table.ownedBy(pid, table.listeners()).slice(0, 1)) : null;
+  const asked = new Set<string>();
   for (const deadline = performance.now() + PORT_FREE_WITHIN; ; await sleep(20)) {
     const holders = table.listeners().filter((listener) => listener.port === port);
     if (holders.length === 0) return null;
-    const inspector = await inspectorAmong(target, holders);
+    const inspector = await inspectorAmong(target, unseen(holders, asked));
     if (inspector !== null) return inspector;
     if (performance.now() < deadline) continue;
     const holder = table.ownedBy(pid, holders).length > 0 ? "the program itself" : "another process";
@@ -115,9 +122,7 @@ async function openBySignal(
     await sleep(POLL_MS)
   ) {
     if (table.facts(pid) === null) throw cannotAttach(pid, "it has just ended.");
-    const fresh = table.listeners().filter(({ id }) => !seen.has(id));
-    for (const { id } of fresh) seen.add(id);
-    const inspector = await inspectorAmong(target, fresh);
+    const inspector = await inspectorAmong(target, unseen(table.listeners(), seen));
     if (inspector !== null) return inspector;
   }
   closeLater(target, old);

@@ -27,6 +27,8 @@ export function define(command: Command, io: Io): void {
     const quit = new AbortController();
     const screen =
       io.stdout.isTTY && io.env.TERM !== "dumb" ? new TopScreen(io, title, () => quit.abort()) : null;
+    // A terminal that closes would else leave the spool behind.
+    process.once("SIGHUP", () => quit.abort());
     const told = new Set<string>();
     const sink = new LiveView(SPAN_US, (snapshot) =>
       screen

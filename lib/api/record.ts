@@ -28,6 +28,13 @@ export function record(options: RecordOptions): Promise<Recording> {
   return withTarget(options, (target) => recordProgram(options, target));
 }
 
+/** Nothing can be recovered from these, and a closed pipe ends the process at once, as in `smiley top PID | head`. */
+const temporaryHomes = new Set<string>();
+
+function removeHomes(): void {
+  for (const home of temporaryHomes) rmSync(home, { recursive: true, force: true, maxRetries: 3 });
+}
+
 export async function withTarget<Result>(
   { database, sink, wrapSink = (inner) => inner }: TargetOptions,
   use: (target: Target) => Promise<Result>,
@@ -39,10 +46,13 @@ export async function withTarget<Result>(
         "usage",
       );
     const home = mkdtempSync(join(tmpdir(), "smiley-spool-"));
+    if (temporaryHomes.add(home).size === 1) process.on("exit", removeHomes);
     try {
       return await use({ sink: (folder) => wrapSink(sink, folder), spoolHome: home, database: null });
     } finally {
       rmSync(home, { recursive: true, force: true });
+      temporaryHomes.delete(home);
+      if (temporaryHomes.size === 0) process.off("exit", removeHomes);
     }
   }
   const useOpen = (open: Database): Promise<Result> =>

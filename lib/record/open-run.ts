@@ -26,7 +26,7 @@ export interface Target {
 
 export function openRun(
   options: RecordingOptions,
-  { command, cwd, typescript, skipLaunchers, ownFiles, notes, cpuTime }: Subject,
+  { command, cwd, typescript, skipLaunchers, ownFiles, notes, cpuTime, started }: Subject,
   git: GitState,
   target: Target,
 ): OpenRun {
@@ -68,6 +68,7 @@ export function openRun(
       skipLaunchers,
       ownFiles,
       notes,
+      wasRunning: started !== undefined,
       zero: monotonicTime(),
     };
     const startedAt = new Date().toISOString();

@@ -27,7 +27,7 @@ export async function recordFrom(
   options: RecordingOptions,
   target: Target,
 ): Promise<Omit<Recording, "interruptedBy">> {
-  const git = await readGitState(source.subject.cwd, target.database);
+  const git = await readGitState(source.subject.cwd, target.database, source.subject.started);
   const open = openRun(options, source.subject, git, target);
   const { spool, run, settings } = open;
   let sink: RunSink;

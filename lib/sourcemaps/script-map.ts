@@ -1,3 +1,5 @@
+import { readFileSync } from "node:fs";
+import { withoutVirtual } from "../host/plug-n-play";
 import { type ReadFile, codeReader } from "./files";
 import { type FoundMap, MapProblem, mapUrlOf, readMap } from "./find-map";
 import { FunctionTable } from "./function-table";
@@ -15,6 +17,8 @@ export interface GeneratedScript {
   table?: FunctionTable | null;
   /** Used in place of the one that the text names. */
   map?: FoundMap;
+  /** Whether it may have been loaded long ago, so that a map beside it may be that of a later build. */
+  isOld?: boolean;
 }
 
 /**
@@ -30,6 +34,10 @@ export function loadScriptMap(
   const owner = ownerOf(path, root);
   try {
     const url = text === null ? null : mapUrlOf(text);
+    if (script.isOld && url !== null && !url.startsWith("data:") && !isOnDisk(path, text!))
+      throw new MapProblem(
+        "may be another build's, since the file here is not the one that the process loaded",
+      );
     const found = script.map ?? (url === null ? null : readMap(url, path, read));
     if (found === null) return null;
     const table = script.table ?? (text === null ? null : FunctionTable.of(text, "generated.js"));
@@ -42,5 +50,14 @@ export function loadScriptMap(
         message: `${owner.file} is shown as it was built: its source map ${error.message}.`,
       });
     return null;
+  }
+}
+
+/** Trimming also takes off a byte-order mark, which loaders treat differently. */
+function isOnDisk(path: string, text: string): boolean {
+  try {
+    return readFileSync(withoutVirtual(path), "utf8").trim() === text.trim();
+  } catch {
+    return false;
   }
 }

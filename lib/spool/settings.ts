@@ -73,6 +73,8 @@ export interface AgentSettings {
   skipLaunchers: boolean;
   /** The files whose time is the row `(smiley)`. */
   ownFiles: string[];
+  /** Whether the program had loaded its code before the run began. */
+  wasRunning?: boolean;
   /** What is known of the run from its start. */
   notes?: RunNote[];
 }

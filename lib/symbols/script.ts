@@ -153,7 +153,8 @@ export class Script {
   private get map(): ScriptMap | null {
     if (this.loadedMap !== undefined) return this.loadedMap;
     const options = { root: this.context.settings.root, warn: (note: RunNote) => this.context.warn(note) };
-    return (this.loadedMap = loadScriptMap({ path: this.path, text: this.source.text }, options));
+    const script = { path: this.path, text: this.source.text, isOld: this.context.settings.wasRunning };
+    return (this.loadedMap = loadScriptMap(script, options));
   }
 
   private get functions(): Outlined[] {

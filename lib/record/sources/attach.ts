@@ -2,6 +2,7 @@ import type { OpenOptions } from "../../attach/open-inspector";
 import { findTarget } from "../../attach/target-process";
 import { type Parting, Visit } from "../../attach/visit";
 import { SmileyError } from "../../model/errors";
+import type { Milliseconds } from "../../model/units";
 import { GUEST_FILE } from "../../spool/guest";
 import { checkOptions } from "../check-options";
 import type { Target } from "../open-run";
@@ -41,6 +42,14 @@ const ATTACHED = {
     "smiley attached to this process as it ran, so there are no counts or waits, and a function that V8 had already inlined counts as its caller.",
 };
 
+const LIVE_SINCE = {
+  code: "live-since-attach",
+  message: "The measure live holds only what was allocated after smiley attached.",
+};
+
+/** Node reads none of the program sooner than this, which also covers the coarse clock that gives its age. */
+const NODE_START: Milliseconds = 20;
+
 function endingOf(parting: Parting): Ending {
   const exitCode = parting.how === "exited" ? parting.exitCode : null;
   const status = {
@@ -65,15 +74,16 @@ export async function recordAttached(
   if (timeout !== undefined && !(timeout > 0))
     throw new SmileyError("The option timeout must be a time above zero.", "usage");
   const found = findTarget(pid);
-  const { command, cwd } = found;
+  const { command, cwd, age } = found;
   const source: RunSource = {
     subject: {
       command,
       cwd,
+      started: new Date(Date.now() - age + NODE_START),
       typescript: false,
       skipLaunchers: false,
       ownFiles: [GUEST_FILE],
-      notes: [ATTACHED],
+      notes: options.memory ? [ATTACHED, LIVE_SINCE] : [ATTACHED],
     },
     async begin({ spool, settings }) {
       const visit = await Visit.begin(found, settings, spool.path, options);

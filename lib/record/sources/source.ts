@@ -10,6 +10,8 @@ export interface Subject extends Pick<
   /** As the run shows it. */
   command: string[];
   cwd: string;
+  /** When it loaded its code, if it is running already. */
+  started?: Date;
 }
 
 /** A spool with its papers written, which agents can write to. */

@@ -26,6 +26,8 @@ app.get("/products/:id", (request, response) => response.json(present(products[r
 app.post("/orders", (request, response) => response.status(201).json({ cents: total(request.body.lines) }));
 
 const server = app.listen(0, "127.0.0.1", () => {
+  // Without a number of requests, whoever started it brings the load.
+  if (process.argv[2] === undefined) return process.send(server.address().port);
   // An environment of its own keeps every profiler out of the clients.
   const options = { env: {}, stdio: "inherit" };
   spawn(process.execPath, ["load.cjs", server.address().port, process.argv[2]], options).on("exit", () =>

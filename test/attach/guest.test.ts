@@ -1,7 +1,7 @@
 // What smiley owes to a process that it did not start.
 import { execFileSync, spawnSync } from "node:child_process";
 import { once } from "node:events";
-import { chmodSync, cpSync, existsSync, readFileSync, writeFileSync } from "node:fs";
+import { chmodSync, cpSync, existsSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { type AddressInfo, createServer } from "node:net";
 import { describe, expect, onTestFinished, test } from "vitest";
 import { rowsOf } from "../record/support";
@@ -57,6 +57,32 @@ describe.runIf(process.platform === "linux")("after a visit", () => {
     expect(status).toBe(0);
     expect(stderr.match(/Debugger listening on ws:\/\/127\.0\.0\.1:/g)).toHaveLength(2);
     expect(stderr.replace(/^(?:Debugger |For help).*\n/gm, "")).toBe("");
+  });
+
+  test("a worker that was inside a native call is said to be missing, and does not start late", async () => {
+    const blocked = `const { parentPort } = require("node:worker_threads");
+      parentPort.postMessage(1);
+      require("node:child_process").execSync("echo inside; cat gate", { stdio: "inherit" });
+      setInterval(() => console.log("free"), 50);`;
+    const app = serviceProject({ "worker.cjs": blocked });
+    execFileSync("mkfifo", [app.path("gate")]);
+    const service = await serve({ app });
+    await Promise.all([service.ask("worker"), service.printed(/inside/)]);
+    const visit = await attachTo(service);
+    const { stderr } = await visit.detach().finally(() => writeFileSync(app.path("gate"), ""));
+    expect(stderr).toMatch(/lacks 1 worker that did not answer.*: w1\./);
+    await service.printed(/free/);
+    expect((await service.ask("state")).samplers).toBe(0);
+  });
+
+  test("if its folder is cleaned away, every thread stops recording", async () => {
+    const service = await serve();
+    await service.ask("worker");
+    const visit = await attachTo(service);
+    await visit.sampled("crunch");
+    rmSync(service.app.path(`tmp/${leftIn(service)[0]}`), { recursive: true, maxRetries: 5 });
+    expect(await visit.finished).toMatchObject({ status: 1, stderr: expect.stringContaining("stopped recording") });
+    await until(async () => (await service.ask("state")).samplers === 0);
   });
 
   test("an inspector that was open stays open", async () => {

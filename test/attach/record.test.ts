@@ -51,6 +51,18 @@ describe.runIf(process.platform === "linux")("attach", () => {
     expect(functions.find((row) => row.origin === "own").name).toBe(name);
   });
 
+  test("even the shortest visit to a thread that is mostly inside Node's own code has samples", async () => {
+    const program = `const { format } = require("node:util"), shown = Array.from({ length: 50 }, (_, id) => ({ id }));
+      (function again() { format("%o", shown); setImmediate(again); })(); ${LISTEN}`;
+    const service = await serve({ app: serviceProject({ "service.cjs": program }) });
+    for (let visit = 0; visit < 4; visit++) {
+      const kinds: string[] = [];
+      const write = (_id, records) => void kinds.push(...records.map(({ kind }) => kind));
+      await smiley.attach(Number(service.pid), { for: 10, sink: { write } });
+      expect(kinds).toContain("slice");
+    }
+  });
+
   test("time that smiley takes to start is not taken for being stuck", async () => {
     // Stands in for a large heap, which V8's profiler walks as it starts.
     const slowStart = `const { console: inner } = require("node:inspector"), { profile } = inner;

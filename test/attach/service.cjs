@@ -30,7 +30,7 @@ function work(ms) {
 }
 
 function remember() {
-  return kept.push(new Array(100_000).fill(0));
+  return kept.push(Array(100_000).fill(0));
 }
 
 const watched = () => ({
@@ -47,7 +47,7 @@ const watched = () => ({
 const atFirst = watched();
 
 async function state() {
-  await null;
+  await Promise.resolve();
   const threads = readdirSync("/proc/self/task").map((id) =>
     readFileSync(`/proc/self/task/${id}/comm`, "utf8"),
   );

@@ -1,9 +1,10 @@
-import { existsSync, mkdtempSync, rmSync, writeFileSync } from "node:fs";
+import { existsSync, mkdtempSync, rmSync, unlinkSync, writeFileSync } from "node:fs";
 import { close } from "node:inspector";
 import { tmpdir } from "node:os";
 import type { Worker } from "node:worker_threads";
 import { store } from "../../host/originals";
 import { messageOf } from "../../model/errors";
+import { plural } from "../../model/format";
 import {
   EXIT_FILE,
   GUEST_FOLDER_PREFIX,
@@ -15,17 +16,23 @@ import {
   loadingExpression,
 } from "../../spool/guest";
 import { TROUBLE_BYTES, TROUBLE_FILE } from "../../spool/layout";
+import { leaveNote } from "../../spool/relay";
 import { identify } from "../identity";
 import { barCalls } from "../threads/call-main";
 import { startHiddenWorker } from "../threads/start-helper";
 import { evaluateInWorkers } from "../threads/worker-sessions";
-import { FINISHED_SLOT, HELPER_NAME, type HelperMessage, SLOTS, STARTED_SLOT, recordingMark } from "./shared";
+import { FINISHED_SLOT, HELPER_NAME, type HelperMessage, SLOTS, STARTED_SLOT, openMark, recordingMark } from "./shared";
 import { ThreadGuest } from "./thread-guest";
 
 /** The path of the socket in the folder must fit in 104 bytes. */
 const LONGEST_PARENT = 70;
-/** A thread that never starts, as Node's own loader thread does not, is given up. */
+/** Invitations pile up in a thread that is inside a native call, so it is given up. */
 const MOST_INVITATIONS = 40;
+
+/** Not smiley's helper, nor Node's own thread for module hooks. */
+function isProgramsWorker({ title, url }: { title: string; url: string }): boolean {
+  return !title.includes(HELPER_NAME) && !url.startsWith("node:");
+}
 
 function makeFolder(): string {
   const parents = [tmpdir(), "/tmp", "/dev/shm", process.cwd()];
@@ -35,6 +42,7 @@ function makeFolder(): string {
     try {
       const folder = mkdtempSync(`${parent}/${GUEST_FOLDER_PREFIX}`);
       writeFileSync(`${folder}/${TROUBLE_FILE}`, new Uint8Array(TROUBLE_BYTES));
+      writeFileSync(openMark(folder), "");
       return folder;
     } catch {
       // The next may do.
@@ -48,6 +56,8 @@ export class MainGuest {
   private readonly board = new Int32Array(new SharedArrayBuffer(4 * SLOTS));
   private readonly thread = new ThreadGuest((question) => this.tell(question));
   private readonly invitations = new Map<number, number>();
+  /** The workers that have been seen recording in this visit. */
+  private readonly heard = new Set<number>();
   private helper: Worker | null = null;
   private visit: Visit | null = null;
   private visits = 0;
@@ -65,6 +75,7 @@ export class MainGuest {
       this.visit = { ...invitation, folder: (folder = makeFolder()) };
       this.visits++;
       this.invitations.clear();
+      this.heard.clear();
       this.thread.follow(this.visit, false);
       this.tell({ visit: this.visits, folder, openedInspector: invitation.openedInspector });
       process.on("exit", this.onExit);
@@ -86,13 +97,28 @@ export class MainGuest {
   }
 
   leave(): void {
-    const { visit } = this;
+    const { visit, binding } = this;
     if (visit === null) return;
+    try {
+      unlinkSync(openMark(visit.folder));
+    } catch {
+      // An earlier call has.
+    }
     this.thread.leave();
-    const waited = evaluateInWorkers((threadId) =>
-      this.records(visit, threadId) ? `${this.binding}.leave()` : null,
-    );
-    if (this.thread.isRecording || waited > 0) return;
+    let isAwaited = this.thread.isRecording;
+    const silent: string[] = [];
+    evaluateInWorkers((threadId) => {
+      if (!this.invitations.has(threadId)) return null;
+      if (this.records(visit, threadId)) isAwaited = true;
+      else if (!this.heard.has(threadId)) silent.push(identify(0, threadId).id);
+      // Also without a mark, since someone may have removed the folder.
+      return leavingNoTrace(`typeof ${binding} === "object" && ${binding}.leave()`);
+    });
+    if (isAwaited) return;
+    if (silent.length > 0) {
+      const message = `This run is not whole. It lacks ${plural(silent.length, "worker")} that did not answer in time, as one inside a native call cannot: ${silent.join(", ")}.`;
+      leaveNote(visit.folder, { code: "not-recorded", message });
+    }
     this.visit = null;
     process.off("exit", this.onExit);
     store(this.board, FINISHED_SLOT, this.visits);
@@ -112,10 +138,10 @@ export class MainGuest {
     this.thread.follow(visit, isDue);
     const call = `.follow(${JSON.stringify(visit)}, ${isDue})`;
     let unstarted = this.thread.isRecording ? 0 : 1;
-    evaluateInWorkers((threadId, title) => {
+    evaluateInWorkers((threadId, info) => {
       if (this.records(visit, threadId)) return isDue ? leavingNoTrace(binding + call) : null;
       const invited = this.invitations.get(threadId) ?? 0;
-      if (title.includes(HELPER_NAME) || invited >= MOST_INVITATIONS) return null;
+      if (!isProgramsWorker(info) || invited >= MOST_INVITATIONS) return null;
       this.invitations.set(threadId, invited + 1);
       unstarted++;
       // A worker is told its script once Node has set it up.
@@ -127,7 +153,9 @@ export class MainGuest {
   }
 
   private records({ folder }: Visit, threadId: number): boolean {
-    return existsSync(recordingMark(folder, identify(0, threadId).id));
+    const hasMark = existsSync(recordingMark(folder, identify(0, threadId).id));
+    if (hasMark) this.heard.add(threadId);
+    return hasMark;
   }
 
   /** The helper stays between visits: ending it just after it has called on this thread can abort Node 24. */

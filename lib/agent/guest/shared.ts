@@ -29,6 +29,14 @@ export interface NewVisit {
 
 export type HelperMessage = NewVisit | Question;
 
+/**
+ * An empty file in the visit's folder, until it begins to end. A thread makes its own mark and then looks for this
+ * one, and the main thread removes this one and then looks for theirs, so none can start unseen and record for ever.
+ */
+export function openMark(folder: string): string {
+  return `${folder}/open`;
+}
+
 /** An empty file in the visit's folder, for as long as the thread records. */
 export function recordingMark(folder: string, thread: ThreadId): string {
   return `${folder}/${thread}.recording`;

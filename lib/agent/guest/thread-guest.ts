@@ -5,7 +5,7 @@ import { reportTrouble } from "../../spool/writer";
 import { Collectors } from "../collectors";
 import { identify } from "../identity";
 import { LoadedScripts } from "./loaded-scripts";
-import { type Question, recordingMark } from "./shared";
+import { type Question, openMark, recordingMark } from "./shared";
 import { interruptedStack, isNodes } from "./stack";
 import { Stalls } from "./stalls";
 
@@ -19,7 +19,7 @@ interface Recording {
   undo(): void;
 }
 
-/** Records one thread of a process that smiley did not start. All but its end runs in interrupts. */
+/** Records one thread of a process that smiley did not start. Nearly all of it runs in interrupts. */
 export class ThreadGuest {
   private readonly identity = identify(0);
   private recording: Recording | null = null;
@@ -36,11 +36,21 @@ export class ThreadGuest {
 
   /** Starts if it has not yet. Otherwise it flushes, if that is due. */
   follow(visit: Visit, isDue: boolean): void {
-    this.guarded(visit.folder, () => {
-      if (this.recording?.folder === visit.folder) return isDue ? this.flush(this.recording) : undefined;
-      if (this.lastFolder === visit.folder || !existsSync(visit.folder) || !this.mayChangeHooks()) return;
-      this.stop();
-      this.start(visit);
+    const { folder } = visit;
+    this.guarded(folder, () => {
+      if (this.recording?.folder === folder) return isDue ? this.flush(this.recording) : undefined;
+      this.changeHooks(folder, () => {
+        if (this.lastFolder === folder || !existsSync(openMark(folder))) return;
+        this.stop();
+        this.lastFolder = folder;
+        const mark = recordingMark(folder, this.identity.id);
+        try {
+          writeFileSync(mark, "");
+          if (existsSync(openMark(folder))) this.start(visit);
+        } finally {
+          if (this.recording === null) rmSync(mark, { force: true });
+        }
+      });
     });
   }
 
@@ -49,7 +59,8 @@ export class ThreadGuest {
     const { recording } = this;
     this.guarded(recording.folder, () => {
       this.flush(recording);
-      if (!recording.stalls.isAsking && this.mayChangeHooks()) this.stop();
+      if (!recording.stalls.isAsking)
+        this.changeHooks(recording.folder, () => this.recording === recording && this.stop());
     });
   }
 
@@ -62,7 +73,6 @@ export class ThreadGuest {
   };
 
   private start({ folder, settings, hasOtherFiles }: Visit): void {
-    this.lastFolder = folder;
     const undo = keepUndoLog();
     try {
       const collectors = new Collectors(folder, settings, this.identity, false);
@@ -79,7 +89,6 @@ export class ThreadGuest {
         undo,
         stalls: new Stalls((stall) => spool.write(stall), this.ask),
       };
-      writeFileSync(recordingMark(folder, this.identity.id), "");
       process.on("exit", this.onExit);
       spool.open();
       collectors.start();
@@ -114,12 +123,18 @@ export class ThreadGuest {
     }
   }
 
-  /** Node may be halfway through changing the lists of timers or listeners that collectors join and leave. */
-  private mayChangeHooks(): boolean {
+  /**
+   * Node may be halfway through changing the lists of timers or listeners that collectors join and leave. Then
+   * `change` waits for the end of the callback, or for the next interrupt if that comes first.
+   */
+  private changeHooks(folder: string, change: () => unknown): void {
     const [top] = interruptedStack();
-    if (top !== undefined && isNodes(top) && ++this.deferrals < MOST_DEFERRALS) return false;
-    this.deferrals = 0;
-    return true;
+    const now = (): void => {
+      this.deferrals = 0;
+      change();
+    };
+    if (top === undefined || !isNodes(top) || ++this.deferrals >= MOST_DEFERRALS) now();
+    else queueMicrotask(() => this.guarded(folder, now));
   }
 
   /** No failure of the guest's may reach the program, and one interrupt may break into another. */

@@ -8,13 +8,13 @@ const toInteger = Number.parseInt;
  * and is only for an interrupt of the main thread: anywhere else Node can take a finished worker off its list while
  * it walks that list for us, and then crashes.
  */
-export function evaluateInWorkers(choose: (threadId: number, title: string) => string | null): number {
+export function evaluateInWorkers(choose: (threadId: number, info: { title: string; url: string }) => string | null): number {
   const messages = list<{ sessionId: string; message: string }>();
   const session = new Session();
   session.connect();
   session.on("NodeWorker.attachedToWorker", ({ params: { sessionId, workerInfo } }) => {
     // A title is `[worker 3] name`. The inspector's own `workerId` only counts what this session has seen.
-    const expression = choose(toInteger(substring(workerInfo.title, "[worker ".length)), workerInfo.title);
+    const expression = choose(toInteger(substring(workerInfo.title, "[worker ".length)), workerInfo);
     if (expression === null) return;
     // Only a Node without `process.getBuiltinModule` needs the inspector's `require`.
     const params = `{"expression":${stringify(expression)},"silent":true,"includeCommandLineAPI":${!process.getBuiltinModule}}`;

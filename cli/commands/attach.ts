@@ -63,7 +63,10 @@ async function run(command: Command, io: Io, pid: number): Promise<void> {
         }),
       );
       if (outcome.status === "incomplete") {
-        warn(io, "The process stopped recording by itself, since smiley did not keep up or its temporary folder was removed.");
+        warn(
+          io,
+          "The process stopped recording by itself, since smiley did not keep up or its temporary folder was removed.",
+        );
         io.exitCode = EXIT.failure;
       } else if (outcome.status === "killed" || outcome.exitCode !== null) tell(`Process ${pid} has ended.`);
       if (!quiet && destination === null)

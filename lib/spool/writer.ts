@@ -24,8 +24,8 @@ export class SpoolWriter {
   /** True during a write, which a flush from an interrupt must not break into. */
   busy = false;
   closed = false;
-  /** Sees each frame before it is written, may write others ahead of it, and drops it by giving false. */
-  vet: ((header: FrameHeader) => boolean) | null = null;
+  /** Sees each frame before it is written, and may write others ahead of it. */
+  onWrite: ((header: FrameHeader) => void) | null = null;
   private descriptor = -1;
   private segment = 0;
   private written = 0;
@@ -55,7 +55,8 @@ export class SpoolWriter {
   }
 
   write(header: FrameHeader, body: Uint8Array = NO_BODY, more: Uint8Array = NO_BODY): void {
-    if (this.vet === null || this.vet(header)) this.append(encodeHeader(header), body, more);
+    this.onWrite?.(header);
+    this.append(encodeHeader(header), body, more);
   }
 
   /** The run is marked as not whole unless this is the thread's last word. */

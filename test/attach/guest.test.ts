@@ -81,7 +81,10 @@ describe.runIf(process.platform === "linux")("after a visit", () => {
     const visit = await attachTo(service);
     await visit.sampled("crunch");
     rmSync(service.app.path(`tmp/${leftIn(service)[0]}`), { recursive: true, maxRetries: 5 });
-    expect(await visit.finished).toMatchObject({ status: 1, stderr: expect.stringContaining("stopped recording") });
+    expect(await visit.finished).toMatchObject({
+      status: 1,
+      stderr: expect.stringContaining("stopped recording"),
+    });
     await until(async () => (await service.ask("state")).samplers === 0);
   });
 

@@ -63,6 +63,21 @@ describe.runIf(process.platform === "linux")("attach", () => {
     }
   });
 
+  test("code that was optimised before smiley came keeps its own time", async () => {
+    // V8 inlines `mix`, and compiles the loop while it runs. `round` itself is called too seldom for that.
+    const program = `function mix(sum) { return Math.sin(sum) + Math.cos(sum) + Math.tan(sum); }
+      function round() { let sum = 0; for (let i = 0; i < 3e5; i++) sum = mix(sum); return sum; }
+      for (let count = 0; count < 5; count++) round();
+      setInterval(round, 50); ${LISTEN}`;
+    const service = await serve({ app: serviceProject({ "service.cjs": program }) });
+    const visit = await attachTo(service);
+    await visit.untilRun(({ threads }) => threads[0].samples > 500);
+    await visit.detach();
+    const { mix, round, listOnTimeout } = await rowsOf(visit.home);
+    expect(round.totalSamples).toBeGreaterThan(0.8 * listOnTimeout.totalSamples);
+    expect(mix.totalSamples).toBeGreaterThan(0.2 * round.totalSamples);
+  });
+
   test("time that smiley takes to start is not taken for being stuck", async () => {
     // Stands in for a large heap, which V8's profiler walks as it starts.
     const slowStart = `const { console: inner } = require("node:inspector"), { profile } = inner;

@@ -31,7 +31,7 @@ async function whileAttached(folder, pid, work) {
 /** Warms the shop up, and gives a function that loads it for about that many seconds and gives its rate. */
 async function warmedUp({ load }, quick) {
   await load(quick ? 200 : 5000);
-  const { rate } = await load(quick ? 200 : 15_000);
+  const { rate } = await load(quick ? 200 : 12_000);
   return async (seconds) => {
     const found = await load(Math.round(rate * seconds * (quick ? 0.1 : 1)));
     if (found.failed > 0) throw new Error(`${found.failed} requests failed.`);
@@ -56,8 +56,11 @@ export async function measure({ quick, folder, log }) {
       withShop(folder, [], async (shop) => {
         const rateOver = await warmedUp(shop, quick);
         const before = await rateOver(1);
-        const during = await whileAttached(folder, shop.child.pid, () => rateOver(2));
-        return { before, during, after: await rateOver(1) };
+        const [settling, during] = await whileAttached(folder, shop.child.pid, async () => [
+          await rateOver(0.75),
+          await rateOver(2),
+        ]);
+        return { before, settling, during, after: await rateOver(1) };
       }),
   });
   const rates = (when) => visited.map((each) => each[when]);
@@ -67,7 +70,12 @@ export async function measure({ quick, folder, log }) {
     ratioRow("Attach: throughput of Express, against `--cpu-prof`", rates("during"), profiled, {
       atLeast: 0.95,
     }),
-    ratioRow("Attach: the same, against before", rates("during"), rates("before")),
+    ratioRow(
+      "Attach: the same in the second before that, as V8 optimises afresh",
+      rates("settling"),
+      profiled,
+    ),
+    ratioRow("Attach: throughput while attached, against before", rates("during"), rates("before")),
     ratioRow("Attach: throughput after detaching, against before", rates("after"), rates("before"), {
       atLeast: 0.98,
     }),

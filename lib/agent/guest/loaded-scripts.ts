@@ -12,7 +12,6 @@ const PLAIN_SCRIPT = /\.[cm]?js$/;
 const PRELOAD = /(?:^| )(?:-r|--require|--import|--(?:experimental-)?loader)[ =]/;
 
 export interface Engine {
-  session: Session;
   /** By path. Of several with one path, the last. */
   scripts: Map<string, Debugger.ScriptParsedEventDataType>;
   textOf(path: string): string | null;
@@ -48,7 +47,7 @@ export function withEngine<Result>(work: (engine: Engine) => Result): Result | n
       scripts.set(pathOf((params as { embedderName?: string }).embedderName || params.url), params);
     });
     session.post("Debugger.enable");
-    return work({ session, scripts, textOf });
+    return work({ scripts, textOf });
   } finally {
     session.disconnect();
   }

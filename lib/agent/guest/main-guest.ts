@@ -21,7 +21,15 @@ import { identify } from "../identity";
 import { barCalls } from "../threads/call-main";
 import { startHiddenWorker } from "../threads/start-helper";
 import { evaluateInWorkers } from "../threads/worker-sessions";
-import { FINISHED_SLOT, HELPER_NAME, type HelperMessage, SLOTS, STARTED_SLOT, openMark, recordingMark } from "./shared";
+import {
+  FINISHED_SLOT,
+  HELPER_NAME,
+  type HelperMessage,
+  SLOTS,
+  STARTED_SLOT,
+  openMark,
+  recordingMark,
+} from "./shared";
 import { ThreadGuest } from "./thread-guest";
 
 /** The path of the socket in the folder must fit in 104 bytes. */

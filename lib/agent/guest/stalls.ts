@@ -32,7 +32,7 @@ function sharedFrames(earlier: LiveFrame[], later: LiveFrame[]): { frames: LiveF
   return { frames, hasMoved: true };
 }
 
-/** Finds what a thread is stuck in. Samples cannot say: V8's profiler knows no loop or pattern that ran before it did. */
+/** Finds what a thread is stuck in. Samples cannot say which pattern: V8's profiler knows none that ran before it did. */
 export class Stalls {
   private callback = currentCallback();
   /** How long that callback has been seen to run. The guest's own work, which takes seconds on a large heap, is left out. */
@@ -58,34 +58,25 @@ export class Stalls {
     this.resumed = monotonicTime();
   }
 
-  /** Says whether the samples so far have the stuck function missing. From now on they will not. */
-  look(): boolean {
-    if (this.isAsking) return false;
+  look(): void {
+    if (this.isAsking) return;
     this.seen += monotonicTime() - this.resumed;
     const [callback, stack] = [currentCallback(), interruptedStack()];
     if (callback === null || callback !== this.callback) {
       Object.assign(this, { callback, stack, seen: 0, patience: LATER_STALL });
-      return false;
+      return;
     }
-    if (this.seen < this.patience) return false;
+    if (this.seen < this.patience) return;
     const { frames, hasMoved } = sharedFrames(this.stack, stack);
     const own = frames.filter((frame) => !isNodes(frame));
     const key = `${own[0]?.url} ${own[0]?.start}`;
-    const isFirst = this.patience === FIRST_STALL;
     Object.assign(this, { stack, patience: LATER_STALL });
-    if (own.length === 0 || this.reported.has(key)) return false;
+    if (own.length === 0 || this.reported.has(key)) return;
     this.reported.add(key);
 
     const [top] = own;
-    const regExp = withEngine(({ session, scripts, textOf }) => {
-      // A breakpoint throws the function's optimised code away, and the profiler then sees it made anew.
-      for (const { url, line, column } of isFirst ? own : []) {
-        const scriptId = scripts.get(pathOf(url))?.scriptId;
-        const location = { scriptId: scriptId!, lineNumber: line - 1, columnNumber: column - 1 };
-        if (scriptId !== undefined) session.post("Debugger.setBreakpoint", { location, condition: "false" });
-      }
-      return hasMoved ? null : regExpOfCall(textOf(pathOf(top.url)) ?? "", top.line, top.column);
-    });
+    const text = hasMoved ? null : withEngine(({ textOf }) => textOf(pathOf(top.url)));
+    const regExp = text === null ? null : regExpOfCall(text, top.line, top.column);
     const shown = own.slice(0, FRAMES_SHOWN);
     this.unanswered = {
       kind: "stall",
@@ -96,7 +87,6 @@ export class Stalls {
     };
     if (regExp === null || regExp.startsWith("/") || this.ask === null) this.answer(null);
     else this.ask({ expression: regExp, line: top.line - 1, column: top.column - 1 });
-    return isFirst && regExp === null;
   }
 
   /** Null if it could not be read, and empty if it is no regular expression. */

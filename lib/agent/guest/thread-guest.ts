@@ -4,6 +4,7 @@ import type { Visit } from "../../spool/guest";
 import { reportTrouble } from "../../spool/writer";
 import { Collectors } from "../collectors";
 import { identify } from "../identity";
+import { deoptimize } from "./deoptimize";
 import { LoadedScripts } from "./loaded-scripts";
 import { type Question, openMark, recordingMark } from "./shared";
 import { interruptedStack, isNodes } from "./stack";
@@ -25,7 +26,6 @@ export class ThreadGuest {
   private recording: Recording | null = null;
   private lastFolder: string | null = null;
   private deferrals = 0;
-  private dropsSamples = false;
   private isAtWork = false;
 
   constructor(private readonly ask: ((question: Question) => void) | null = null) {}
@@ -78,10 +78,8 @@ export class ThreadGuest {
       const collectors = new Collectors(folder, settings, this.identity, false);
       const { spool } = collectors;
       const scripts = new LoadedScripts(spool, hasOtherFiles);
-      spool.vet = (header) => {
-        if (header.kind === "slice" && this.dropsSamples) return false;
+      spool.onWrite = (header) => {
         if ("frames" in header) scripts.announce(Array.from(header.frames, (frame) => frame[1]));
-        return true;
       };
       this.recording = {
         folder,
@@ -92,6 +90,7 @@ export class ThreadGuest {
       process.on("exit", this.onExit);
       spool.open();
       collectors.start();
+      deoptimize();
       this.recording.stalls.resume();
     } catch (error) {
       if (this.recording === null) undo();
@@ -102,10 +101,8 @@ export class ThreadGuest {
 
   private flush({ collectors, stalls }: Recording): void {
     if (collectors.spool.busy) return;
-    // Samples that lack the function which the thread is stuck in would blame its caller.
-    this.dropsSamples = stalls.look();
+    stalls.look();
     collectors.flush();
-    this.dropsSamples = false;
     stalls.resume();
   }
 

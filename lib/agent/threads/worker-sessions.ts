@@ -8,7 +8,9 @@ const toInteger = Number.parseInt;
  * and is only for an interrupt of the main thread: anywhere else Node can take a finished worker off its list while
  * it walks that list for us, and then crashes.
  */
-export function evaluateInWorkers(choose: (threadId: number, info: { title: string; url: string }) => string | null): number {
+export function evaluateInWorkers(
+  choose: (threadId: number, info: { title: string; url: string }) => string | null,
+): number {
   const messages = list<{ sessionId: string; message: string }>();
   const session = new Session();
   session.connect();

@@ -39,7 +39,7 @@ export interface AttachOptions extends Omit<RecordingOptions, NotForAttach | "si
 const ATTACHED = {
   code: "attached",
   message:
-    "smiley attached to this process as it ran, so there are no counts or waits, and a function that V8 had already inlined counts as its caller.",
+    "smiley attached to this process as it ran, so there are no counts or waits. V8 then optimised its code afresh, which slows the first second or so.",
 };
 
 const LIVE_SINCE = {

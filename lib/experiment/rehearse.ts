@@ -25,8 +25,7 @@ export interface Habits {
 interface ThreadTimes {
   info: ThreadInfo;
   busy: Microseconds;
-  /** smiley's. */
-  own: Microseconds;
+  idle: Microseconds;
   start: Microseconds;
   end: Microseconds;
 }
@@ -34,8 +33,7 @@ interface ThreadTimes {
 function addSlice(times: ThreadTimes, { functions, tree, samples }: Profile): void {
   for (const [index, node] of samples.node.entries()) {
     const { origin } = functions[tree.fn[node]];
-    if (origin === "smiley") times.own += samples.duration[index];
-    else if (origin !== "idle") times.busy += samples.duration[index];
+    if (origin !== "smiley") times[origin === "idle" ? "idle" : "busy"] += samples.duration[index];
   }
   times.start = Math.min(times.start, samples.time[0] ?? Infinity);
   times.end = Math.max(times.end, endOfSamples(samples));
@@ -49,7 +47,7 @@ export async function rehearse(lab: Lab, contender: Contender): Promise<Habits> 
   const onRecords = (records: readonly RunRecord[]): void => {
     for (const record of records)
       if (record.kind === "thread")
-        byThread.set(record.thread.id, { info: record.thread, busy: 0, own: 0, start: Infinity, end: 0 });
+        byThread.set(record.thread.id, { info: record.thread, busy: 0, idle: 0, start: Infinity, end: 0 });
       else if (record.kind === "slice") addSlice(byThread.get(record.thread)!, record.profile);
   };
   const NODE_OPTIONS = `${agentPreload(distFile("rehearsal.js"))} ${lab.env.NODE_OPTIONS ?? ""}`.trim();
@@ -72,8 +70,9 @@ export async function rehearse(lab: Lab, contender: Contender): Promise<Habits> 
     return { blocked, all: blocked + Math.min(clock?.cpu ?? busy, busy) };
   });
   const busy = sum(threads.map((each) => each.busy));
-  // A parent that idles while its child works is not waiting: the program is only when no thread is busy.
-  const idle = Math.max(span - busy - sum(threads.map((each) => each.own)), 0);
+  // A parent that idles while its child works does not make the program one that waits.
+  const busiest = threads.reduce((most, each) => (each.busy > most.busy ? each : most));
+  const idle = Math.min(busiest.idle, Math.max(span - busy, 0));
   const all = idle + sum(own.map((each) => each.all));
   return {
     exitCode,

@@ -141,6 +141,11 @@ describe("bench --precision", () => {
     expect((await onePair("setTimeout(() => {}, 1000);")).plan.description).toContain("waits a lot");
   });
 
+  test("a parent that idles beside its working child does not count as waiting", async () => {
+    const app = `if (process.argv[2] === "1") require("child_process").fork(__filename, ["15"]); else { ${WORK} }`;
+    expect((await onePair(app)).plan.description).not.toContain("waits a lot");
+  });
+
   test("a blocking call that only the head makes is not lost in CPU time", async () => {
     const app = `${WORK} if (process.argv[3]) Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, 300);`;
     const { plan, overall } = await onePair(app, "--head", "app.js 1 block");

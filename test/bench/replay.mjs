@@ -95,7 +95,10 @@ export function calibrate(folder, { rounds, line }) {
 }
 
 /** The pairs of some results of `bench`, as columns: the busy time, and each function's self time. */
-export function poolOf({ Database, openComparison }, folder, results) {
+export function poolOf({ Database, openComparison }, folder, all) {
+  // Pairs of different plans cannot be judged together.
+  const largest = all.reduce((most, each) => (each.base.runs.length > most.base.runs.length ? each : most));
+  const results = all.filter(({ plan }) => plan.name === largest.plan.name);
   const database = Database.open(join(folder, "smiley.db"));
   try {
     const [base, head] = ["base", "head"].map((name) => ({
@@ -103,12 +106,11 @@ export function poolOf({ Database, openComparison }, folder, results) {
       runs: results.flatMap((result) => result[name].runs).map((id) => database.open(id)),
     }));
     const { overall, byRun, functions, perSample, plan } = openComparison(base, head).comparison;
-    if (plan === null) throw new Error("bench did not choose the same plan each time.");
     const none = base.runs.map(() => 0);
-    const ends = base.runs.map(({ run }) => Date.parse(run.startedAt));
-    const later = ends
+    const starts = base.runs.map(({ run }) => Date.parse(run.startedAt));
+    const later = starts
       .slice(1)
-      .map((time, at) => time - ends[at])
+      .map((time, at) => time - starts[at])
       .filter((gap) => gap > 0);
     return {
       size: none.length,

@@ -26,7 +26,7 @@ export interface Target {
 
 export function openRun(
   options: RecordingOptions,
-  { command, cwd, typescript, skipLaunchers, ownFiles, notes, cpuTime, started }: Subject,
+  { command, cwd, typescript, skipLaunchers, smileyFiles, notes, cpuTime, started }: Subject,
   git: GitState,
   target: Target,
 ): OpenRun {
@@ -66,7 +66,7 @@ export function openRun(
       cpuTime,
       typescript,
       skipLaunchers,
-      ownFiles,
+      smileyFiles,
       notes,
       wasRunning: started !== undefined,
       zero: monotonicTime(),

@@ -69,7 +69,14 @@ async function recoverSpool(spool: SpoolFolder, database: RecoveryTarget, tries:
   const settings = spool.load(SETTINGS_FILE);
   if (run === null || settings === null) return false;
   const sink = tries.watching(sinkFor(spool, database));
-  const pump = new Pump(spool, run, { ...settings, cache: openCache(process.env) ?? spool.path }, sink);
+  // A spool of the first release has them under another name.
+  const smileyFiles = (settings as { ownFiles?: string[] }).ownFiles ?? settings.smileyFiles;
+  const pump = new Pump(
+    spool,
+    run,
+    { ...settings, smileyFiles, cache: openCache(process.env) ?? spool.path },
+    sink,
+  );
   await pump.drain();
   await pump.end(spool.load("outcome.json") ?? { ...CUT_SHORT, durationMs: pump.reached });
   return true;

@@ -72,7 +72,7 @@ export interface AgentSettings {
   /** Whether package managers that only start a script are passed over. */
   skipLaunchers: boolean;
   /** The files whose time is the row `(smiley)`. */
-  ownFiles: string[];
+  smileyFiles: string[];
   /** Whether the program had loaded its code before the run began. */
   wasRunning?: boolean;
   /** What is known of the run from its start. */

@@ -28,7 +28,7 @@ const UNMAPPED_NOTE: RunNote = {
 export class ThreadSymbols {
   /** When the thread began to record. */
   started: Microseconds | undefined;
-  private readonly ownFiles: string[];
+  private readonly smileyFiles: string[];
   pid: number | null = null;
   /** By path: the texts that this thread said it loaded, oldest first. */
   private readonly loaded = new Map<string, Script[]>();
@@ -40,7 +40,7 @@ export class ThreadSymbols {
   private readonly probed: { firstSite: number; script: Script; module?: TraceModule }[] = [];
 
   constructor(private readonly scripts: Scripts) {
-    this.ownFiles = scripts.settings.ownFiles.map(scriptPath);
+    this.smileyFiles = scripts.settings.smileyFiles.map(scriptPath);
   }
 
   /** Only a script with probes has a first site. */
@@ -63,7 +63,7 @@ export class ThreadSymbols {
 
   /** Null for a frame that is left out of stacks. */
   readonly describe = (frame: V8Frame): FunctionInfo | null => {
-    if (this.ownFiles.includes(scriptPath(frame.url)))
+    if (this.smileyFiles.includes(scriptPath(frame.url)))
       return frame.name.startsWith(PASS_THROUGH) ? null : specialFunction("smiley");
     const { root } = this.scripts.settings;
     const wrapper = wrapperOf(frame.url);

@@ -57,6 +57,15 @@ describe.skipIf(!hasFirstRelease())("with the first release at the other end", (
     expect(local.runs()).toEqual([]);
   });
 
+  test("the spool that its killed recorder left is stored", async () => {
+    const app = project({
+      "app.js": `${APP["app.js"]}\nprocess.kill(process.ppid, "SIGKILL");`,
+    });
+    await old(app, "run", "app.js").finished;
+    const stats = await app.json("stats");
+    expect([callsOf(stats, "tick"), stats.run.status]).toEqual([5, "incomplete"]);
+  });
+
   test("its sender still delivers", async () => {
     const [near, far] = [project(APP), project()];
     const { endpoint } = await startReceiver(far, "tcp://127.0.0.1:0");

@@ -94,9 +94,9 @@ export class Preparer {
 
   prepare(given: Omit<PrepareRequest, "kind">): HelperReply {
     const file = this.board[NO_PROBES_SLOT] ? { ...given, untouched: true } : given;
-    const { root, ownFiles } = this.settings;
+    const { root, smileyFiles } = this.settings;
     // `node --test` repeats the preloads on its children's command lines, so the agent is loaded again.
-    if (file.path === ownFiles[0]) return AS_IT_IS;
+    if (file.path === smileyFiles[0]) return AS_IT_IS;
     const isPackage = includes(file.path, "node_modules", startsWith(file.path, root) ? root.length : 0);
     if (isPackage && !this.wantsPackages && file.compileAs === undefined) return AS_IT_IS;
     const wrapped = file.format === "script" ? unwrap(file.text) : null;

@@ -82,7 +82,7 @@ export async function recordAttached(
       started: new Date(Date.now() - age + NODE_START),
       typescript: false,
       skipLaunchers: false,
-      ownFiles: [GUEST_FILE],
+      smileyFiles: [GUEST_FILE],
       notes: options.memory ? [ATTACHED, LIVE_SINCE] : [ATTACHED],
     },
     async begin({ spool, settings }) {

@@ -29,10 +29,10 @@ export async function recordBlock<Result>(
   const agentFile = distFile("agent-block.js");
   const { agent } = require(agentFile) as { agent: BlockAgent };
   const command = [basename(process.execPath), ...process.argv.slice(1)];
-  const ownFiles = [__filename, agentFile];
+  const smileyFiles = [__filename, agentFile];
   let result: Promise<Result> | undefined;
   const source: RunSource = {
-    subject: { command, cwd: process.cwd(), typescript: false, skipLaunchers: false, ownFiles },
+    subject: { command, cwd: process.cwd(), typescript: false, skipLaunchers: false, smileyFiles },
     isThisThread: true,
     async begin({ spool, settings }) {
       const stop = agent.start(spool.path, settings);

@@ -25,7 +25,7 @@ export function programOf({ script, command }: RecordingOptions, cwd: string): P
   const [first, ...args] = script ?? command ?? [];
   if (!first || (script !== undefined && command !== undefined))
     throw new SmileyError("Give one script, as in `smiley run app.js`, or a command after `--`.", "usage");
-  const ownFiles = [distFile("agent.js")];
+  const smileyFiles = [distFile("agent.js")];
   if (script === undefined) {
     const isNode = /^node(?:\.exe)?$/i.test(basename(first));
     const typescript = isNode && needsCompiler(args);
@@ -36,7 +36,7 @@ export function programOf({ script, command }: RecordingOptions, cwd: string): P
       cwd,
       typescript,
       skipLaunchers: !isNode,
-      ownFiles,
+      smileyFiles,
     };
   }
   if (!scriptExists(resolve(cwd, first))) {
@@ -54,7 +54,7 @@ export function programOf({ script, command }: RecordingOptions, cwd: string): P
     cwd,
     typescript: TYPESCRIPT_PATH.test(first),
     skipLaunchers: false,
-    ownFiles,
+    smileyFiles,
   };
 }
 

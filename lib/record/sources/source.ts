@@ -5,7 +5,7 @@ import type { AgentSettings } from "../../spool/settings";
 /** What a run is of. */
 export interface Subject extends Pick<
   AgentSettings,
-  "typescript" | "skipLaunchers" | "ownFiles" | "notes" | "cpuTime"
+  "typescript" | "skipLaunchers" | "smileyFiles" | "notes" | "cpuTime"
 > {
   /** As the run shows it. */
   command: string[];

@@ -13,6 +13,8 @@ export interface Cause {
   place: PlaceJson | null;
   /** The loop that repeats the await, if that is in a caller. */
   from?: PlaceJson | null;
+  /** For awaits that come one by one: their whole durations, since each can be blocked anew. */
+  serialMs?: number;
 }
 
 /** Of an await's time. */
@@ -57,6 +59,7 @@ export function causesOf(row: RouteRow): Cause[] {
       what: waitText(each),
       place: each.file === null ? null : each,
       from: each.repeatedAt,
+      serialMs: each.perRequest >= SEVERAL && each.atOnce < OVERLAPPING ? each.summedMs : undefined,
     })),
     ...(blocked.length > 0
       ? blocked
@@ -72,8 +75,9 @@ const MOST_NOTABLE = 3;
 /** The largest causes. A route's own trouble stays among them, however much others have blocked it. */
 export function mainCausesOf(row: RouteRow): Cause[] {
   const unblocked = row.meanMs - row.blockedMs;
-  const isOwn = ({ state, ms }: Cause): boolean =>
-    state === "waiting" && ms > unblocked / 2 && ms >= NOTABLE ** 2 * row.meanMs;
+  const isOwn = ({ state, ms, place, serialMs = 0 }: Cause): boolean =>
+    (state === "waiting" && ms > unblocked / 2 && ms >= NOTABLE ** 2 * row.meanMs) ||
+    (place !== null && serialMs > row.meanMs / 2);
   return causesOf(row).filter(
     (cause, rank) => isOwn(cause) || (rank < MOST_NOTABLE && cause.ms >= NOTABLE * row.meanMs),
   );

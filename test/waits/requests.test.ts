@@ -173,6 +173,9 @@ test("a route's own trouble is named, however much it was blocked", () => {
     "blocked by c",
     "1 await on network",
   ]);
+  // A database on the same machine answers faster than its driver runs.
+  const quick = { ...row, runningMs: 95, waits: [{ ...orders.waits[0], ms: 5, summedMs: 900 }] };
+  expect(mainCausesOf(quick).at(-1)!.what).toBe("5 awaits one by one on network");
 });
 
 test("span is a plain call when nothing follows requests, and periods add up to all of them", async () => {

@@ -1,5 +1,6 @@
 // Whether sampled bytes are true, leaks are found, and healthy programs are left alone.
 import { execFile } from "node:child_process";
+import { setTimeout as sleep } from "node:timers/promises";
 import { promisify } from "node:util";
 import { SMILEY, row, runNode } from "./measure.mjs";
 import healthy from "./memory/healthy.cjs";
@@ -8,7 +9,7 @@ import { layOutPrograms } from "./memory/setup.mjs";
 
 const SECONDS = 60;
 /** The programs mostly wait. */
-const AT_ONCE = 8;
+const AT_ONCE = 10;
 
 async function smiley(cwd, database, ...args) {
   const options = { cwd, env: { ...process.env, SMILEY_DATABASE: database }, maxBuffer: 2 ** 28 };
@@ -49,18 +50,18 @@ export async function measureVerdicts({ folder, log }) {
     Object.keys(KINDS).map((kind) => ({ program, kind })),
   );
   const waiting = [...trials];
-  const work = async () => {
+  const work = async (_, lane) => {
+    // Starts cost the most, so they are spread out.
+    await sleep(lane * 3000);
     for (let trial; (trial = waiting.shift());) {
       const { program, kind } = trial;
       const database = `${program} ${kind}.db`;
-      // No trace and few samples of time, to spare the processor.
+      // Few samples of time, to spare the processor.
       await smiley(
         folder,
         database,
         "run",
         "--memory",
-        "--mode",
-        "count",
         "--interval",
         "20000",
         `${program}.cjs`,

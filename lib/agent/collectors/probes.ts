@@ -17,6 +17,7 @@ export class Probing implements Collector {
     this.runtime = context.runtime = new ProbeRuntime({
       onLoad: (key, firstSite) => spool.declare({ kind: "loaded", key, firstSite }),
       tracing: tracingOf(settings, spool),
+      ownFrames: settings.captured.includes("live") || settings.captured.includes("alloc"),
     });
   }
 

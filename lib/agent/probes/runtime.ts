@@ -1,5 +1,5 @@
 import { RUNTIME_GLOBAL } from "../../instrument/protocol";
-import { defineProperty, list, table } from "../../host/originals";
+import { create, defineProperty, list, table } from "../../host/originals";
 import { AsyncCall } from "../waits/async-call";
 import { WaitLedger } from "../waits/ledger";
 import { type CounterBlock, Counters } from "./counters";
@@ -16,6 +16,8 @@ export interface ProbeOptions {
   onLoad: (key: string, firstSite: number) => void;
   /** Left out in `count` mode. */
   tracing?: TracingOptions;
+  /** Set while the heap is sampled, which would charge what an inlined probe allocates to the program's function. */
+  ownFrames?: boolean;
 }
 
 /** What a rewritten file holds on to. `Names` in lib/instrument describes each. */
@@ -38,7 +40,14 @@ function pass<Value>(probe: Probe | undefined, number: number, value: Value): Va
   return value;
 }
 
-function ticketsOf(tracer: Tracer, counters: Counters, plans: Plans): Tickets {
+const Wrapper = Proxy;
+
+/** V8 inlines no call through a proxy. */
+function framed<Call extends object>(call: Call, { ownFrames }: ProbeOptions): Call {
+  return ownFrames ? new Wrapper(call, create(null)) : call;
+}
+
+function ticketsOf(tracer: Tracer, counters: Counters, plans: Plans, options: ProbeOptions): Tickets {
   const start: Start = (fn, ...values) => {
     try {
       return tracer.enter(switches, fn, plans.get(fn), values, start);
@@ -47,7 +56,7 @@ function ticketsOf(tracer: Tracer, counters: Counters, plans: Plans): Tickets {
       return undefined;
     }
   };
-  const switches = new FileSwitches(counters, new Tickets(counters.length, start));
+  const switches = new FileSwitches(counters, new Tickets(counters.length, framed(start, options)));
   tracer.add(switches);
   return switches.tickets;
 }
@@ -132,17 +141,20 @@ export class ProbeRuntime {
     text: string,
     firstWait: number,
   ): LoadedFile {
-    const { tracer, waits } = this;
+    const { tracer, waits, options } = this;
     const firstSite = this.sites;
     const counters = new Counters(functions);
     const handles: Handles = {
       counts: counters.blocks,
       tickets: tracer
-        ? ticketsOf(tracer, counters, new Plans(text, firstSite, tracer.directory)).all
+        ? ticketsOf(tracer, counters, new Plans(text, firstSite, tracer.directory), options).all
         : undefined,
       pass,
       defined: (constructor) => tracer?.writer.classDefined(constructor, firstSite),
-      asyncCall: (site, role) => new AsyncCall(waits, firstSite + firstWait + site, role),
+      asyncCall: framed(
+        (site: number, role: number) => new AsyncCall(waits, firstSite + firstWait + site, role),
+        options,
+      ),
     };
     this.sites += sites;
     this.options.onLoad(key, firstSite);

@@ -1,14 +1,9 @@
 // V8 names no line, and tells where memory was allocated, not what holds it. So this guesses from the source.
 import type { StoredRun } from "../../model/stored-run";
 import type { FunctionIndex } from "../../model/units";
-import { sourceLines } from "../function-detail";
+import { type BodyLine, bodyOf, namedCallees } from "./source";
 
-export interface KeepingLine {
-  fn: FunctionIndex;
-  file: string | null;
-  line: number;
-  text: string;
-}
+export type KeepingLine = Omit<BodyLine, "code">;
 
 const MOST_LINES = 3;
 /** What leaks on each request or tick has been called at least this often. */
@@ -19,17 +14,6 @@ const LISTENS =
 const STORES =
   /(?<!\b(?:res|response|reply|ctx))\.(?:push|unshift|set|add|then)\(|\bsetTimeout\(|\]\s*(?:\?\?|\|\|)?=[^=>]/;
 const ASSIGNS = /^\s*[\w$.]+\s*\+?=[^=>]/;
-
-function bodyOf(stored: StoredRun, fn: FunctionIndex): KeepingLine[] {
-  const { file, line, endLine, origin } = stored.functions()[fn];
-  if (origin !== "own" || line === null || endLine === null) return [];
-  const body = sourceLines(stored, file)
-    .slice(line - 1, endLine)
-    .map((text, at) => ({ fn, file, line: line + at, text: text.trim().slice(0, 200) }))
-    .filter(({ text }) => !/^(?:\/[/*]|\*)/.test(text));
-  // The first line is often the call that was given the function, such as `server.on("request", () => {`.
-  return body.length > 1 ? body.slice(1) : body;
-}
 
 /**
  * The lines that add a listener or store something, likeliest first. A middleware above `fn` in its `stack`, or a
@@ -42,17 +26,11 @@ export function keepingLines(
   callsOf: (fn: FunctionIndex) => number | null,
 ): KeepingLine[] {
   const own = bodyOf(stored, fn);
-  const called = new Set(own.flatMap(({ text }) => text.match(/[\w$]+(?=\()/g) ?? []));
-  const helpers = stored
-    .functions()
-    .flatMap(({ name, origin }, each) =>
-      origin === "own" && called.has(name.split(".").at(-1)!) ? [each] : [],
-    );
-  const near = [...helpers, ...stack]
+  const near = [...namedCallees(stored, fn), ...stack]
     .filter((each) => each !== fn && (callsOf(each) ?? OFTEN) >= OFTEN)
     .flatMap((each) => bodyOf(stored, each));
-  const matching = (lines: KeepingLine[], pattern: RegExp): KeepingLine[] =>
-    lines.filter(({ text }) => pattern.test(text));
+  const matching = (lines: BodyLine[], pattern: RegExp): BodyLine[] =>
+    lines.filter(({ code }) => pattern.test(code));
   const choices = [
     [...matching(own, LISTENS), ...matching(own, STORES)],
     [...matching(near, LISTENS), ...matching(near, STORES)],
@@ -67,5 +45,6 @@ export function keepingLines(
     .filter(
       ({ file, line }, at) => found.findIndex((each) => each.file === file && each.line === line) === at,
     )
-    .slice(0, MOST_LINES);
+    .slice(0, MOST_LINES)
+    .map(({ code: _code, ...kept }) => kept);
 }

@@ -10,11 +10,19 @@ import { endingWarnings } from "../warnings";
 import { memoryLogOf } from "./log";
 import { type GrowthSite, sitesOf } from "./sites";
 
+export interface Pauses {
+  count: number;
+  totalMs: Milliseconds;
+  maxMs: Milliseconds;
+}
+
 interface Figures {
   /** The most that any one process, or thread's heap, reached. */
   peak: { rssBytes: number; heapBytes: number; externalBytes: number };
-  /** The program's own. Those that smiley forced for its readings are left out. */
-  collections: { count: number; totalMs: Milliseconds; maxMs: Milliseconds };
+  /** The program's own. */
+  collections: Pauses;
+  /** The collections that smiley forced, for its readings. */
+  forced: Pauses;
 }
 
 export interface MemoryGrowth {
@@ -55,19 +63,20 @@ function momentOf(time: Microseconds): Milliseconds {
 function figuresOf(logs: MemoryLog[]): Figures {
   const rows = logs.flatMap((log) => log.rows);
   const all = logs.flatMap((log) => log.collections);
-  const pauses = all.filter(({ kind }) => kind !== "forced").map(({ pauseUs }) => pauseUs);
   const most = (values: number[]): number => values.reduce((a, b) => Math.max(a, b), 0);
+  const pausesOf = (forced: boolean): Pauses => {
+    const pauses = all.filter(({ kind }) => (kind === "forced") === forced).map(({ pauseUs }) => pauseUs);
+    const total = pauses.reduce((a, b) => a + b, 0);
+    return { count: pauses.length, totalMs: toMilliseconds(total), maxMs: toMilliseconds(most(pauses)) };
+  };
   return {
     peak: {
       rssBytes: most(rows.map((row) => row.peakRss)),
       heapBytes: most([...rows.map((row) => row.heap), ...all.map((row) => row.before)]),
       externalBytes: most(rows.map((row) => row.external)),
     },
-    collections: {
-      count: pauses.length,
-      totalMs: toMilliseconds(pauses.reduce((a, b) => a + b, 0)),
-      maxMs: toMilliseconds(most(pauses)),
-    },
+    collections: pausesOf(false),
+    forced: pausesOf(true),
   };
 }
 

@@ -6,6 +6,7 @@ import type { RunNote } from "../../model/run";
 import type { StoredRun } from "../../model/stored-run";
 import { toMilliseconds } from "../../model/units";
 import { type Selection, selectedThreads } from "../selection";
+import { namedCallees } from "./source";
 
 /** V8 optimises, and inlines, only what runs this often and is about this short. */
 const HOT_CALLS = 20_000;
@@ -13,34 +14,33 @@ const SHORT_LINES = 30;
 const LARGE_SHARE = 0.1;
 const MOST_NAMED = 3;
 
-/** The heap sampler sees no inlined frame. Time does, and the callee's first calls, before it was inlined. */
+/** The heap sampler sees no inlined frame. Time may, and the callee's first calls, and the source names it. */
 function inliningNotes(stored: StoredRun, thread: string | undefined): RunNote[] {
   if (holds(stored.run, "uninlined") || !holds(stored.run, "counts")) return [];
   const functions = stored.functions();
   const totals = new Map(stored.totals(thread).map((row) => [row.fn, row]));
   const whole = [...totals.values()].reduce((sum, row) => sum + row.self, 0);
-  const edges = [...stored.edges(thread), ...(stored.recorded ?? stored).edges(thread)];
+  const recorded = stored.recorded ?? stored;
+  const edges = [...stored.edges(thread), ...recorded.edges(thread)];
+  const calls = new Map(recorded.totals(thread).map((row) => [row.fn, row.calls]));
   const mayHold = (caller: number, callee: number): boolean => {
     const { counted, line, endLine } = functions[callee];
-    const [outer, inner] = [totals.get(caller)!, totals.get(callee)];
     const isShort = (endLine ?? Infinity) - (line ?? 0) <= SHORT_LINES;
-    return counted && isShort && inner !== undefined && inner.calls >= HOT_CALLS && inner.self < outer.self;
+    const isHot = counted && (calls.get(callee) ?? 0) >= HOT_CALLS;
+    return isHot && isShort && (totals.get(callee)?.self ?? 0) < totals.get(caller)!.self;
   };
   return [...totals.values()]
     .filter(({ self }) => self > LARGE_SHARE * whole)
     .sort((a, b) => b.self - a.self)
     .slice(0, MOST_NAMED)
     .flatMap(({ fn, self }) => {
-      const callees = [
-        ...new Set(
-          edges
-            .filter(({ caller, callee }) => caller === fn && mayHold(fn, callee))
-            .map(({ callee }) => callee),
-        ),
-      ];
+      const seen = edges.filter(({ caller }) => caller === fn).map(({ callee }) => callee);
+      const callees = [...new Set([...seen, ...namedCallees(stored, fn)])].filter((callee) =>
+        mayHold(fn, callee),
+      );
       const names = callees
         .slice(0, MOST_NAMED)
-        .map((callee) => `${displayName(functions[callee])} (${plural(totals.get(callee)!.calls, "call")})`);
+        .map((callee) => `${displayName(functions[callee])} (${plural(calls.get(callee)!, "call")})`);
       const message = `The ${formatBytes(self)} of ${displayName(functions[fn])} probably include bytes of ${names.join(", ")}, inlined into it. To tell them apart, record with --no-inlining.`;
       return callees.length > 0 ? [{ code: "inlined-bytes", message }] : [];
     });

@@ -3,7 +3,7 @@ import { holds } from "../../model/captures";
 import { formatBytes, formatCommand, formatDuration, plural } from "../../model/format";
 import type { Milliseconds } from "../../model/units";
 import type { GrowthSite } from "./sites";
-import type { Memory } from "./summary";
+import type { Memory, Pauses } from "./summary";
 
 /** What is left of the shortest run that is judged, after its warm-up. */
 const SHORTEST_WINDOW: Milliseconds = 5900;
@@ -63,13 +63,16 @@ export function growthDetails({ run, growth }: Memory): string[] {
   return details;
 }
 
-export function figuresText({ peak, collections }: Pick<Memory, "peak" | "collections">): string[] {
-  const { count, totalMs, maxMs } = collections;
-  const pauses =
-    count === 0 ? "" : `, ${formatDuration(totalMs)} in all, the longest ${formatDuration(maxMs)}`;
+function pausesText({ count, totalMs, maxMs }: Pauses, what: string): string {
+  const lengths = `, ${formatDuration(totalMs)} in all, the longest ${formatDuration(maxMs)}`;
+  return `${plural(count, "collection")}${what}${count === 0 ? "" : lengths}`;
+}
+
+export function figuresText({ peak, collections, forced }: Memory): string[] {
   return [
     `Peaks: ${formatBytes(peak.heapBytes)} heap, ${formatBytes(peak.externalBytes)} external, ${formatBytes(peak.rssBytes)} resident`,
-    `${plural(count, "collection")}${pauses}`,
+    pausesText(collections, ""),
+    ...(forced.count > 0 ? [pausesText(forced, " forced by smiley")] : []),
   ];
 }
 

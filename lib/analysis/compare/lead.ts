@@ -21,10 +21,10 @@ export function leadingGauge({ measures, per }: Summary, chosen: GaugeName): Gau
     );
     if (inWall > WALL_BEYOND_BUSY * inBusy) return "wall";
   }
-  const inCalls = Math.log(calls?.ratio ?? 1);
-  // "Fewer calls" would be false comfort above a time that seems to have doubled.
-  const isBelied = [busy, wall].some((time) => inCalls < 0 && (time?.ratio ?? 1) > SEEMS_SLOWER);
-  const callsMatter = Math.abs(inCalls) >= Math.log(LEAST_CALLS_RATIO) && !isBelied;
+  const inCalls = calls?.ratio ?? 1;
+  // Fewer calls, or hardly more, would be false comfort above a time that seems to have doubled.
+  const isBelied = [busy, wall].some((time) => (time?.ratio ?? 1) > SEEMS_SLOWER * Math.max(inCalls, 1));
+  const callsMatter = Math.max(inCalls, 1 / inCalls) >= LEAST_CALLS_RATIO && !isBelied;
   const order: GaugeName[] = [chosen, "wall", "alloc", "live", ...(callsMatter ? (["calls"] as const) : [])];
   return order.find((name) => size(name) > 0) ?? chosen;
 }

@@ -286,6 +286,13 @@ describe("warnings", () => {
     [{ edit: on("thread", "thread", { nodeVersion: "v24.0.0" }) }, /Node version/],
     [{ edit: on("end", "outcome", { status: "failed" }) }, /In head, 5 runs .* failed/],
     [{ edit: on("end", "outcome", { status: "incomplete" }) }, /were cut short/],
+    [
+      {
+        edit: (records) =>
+          void records.splice(1, 0, { kind: "note", note: { code: "agent-failed", message: "" } }),
+      },
+      /In head, part of the recording is missing from 5 runs/,
+    ],
     [{ stacks: `${BEFORE.stacks}\n(smiley) 340` }, /In head, smiley's own overhead is (49|50)/],
   ])("reason for doubt %#", (change, warning) => {
     expect(groups(BEFORE, { ...BEFORE, ...change }).warnings).toEqual([expect.stringMatching(warning)]);

@@ -2,6 +2,8 @@ import { holds } from "../../model/captures";
 import { formatCommand, formatShare, plural } from "../../model/format";
 import type { Measure } from "../../model/measure";
 import { type Run, type RunStatus, shortId } from "../../model/run";
+import type { StoredRun } from "../../model/stored-run";
+import type { Sides } from "./basis";
 import { groupBy } from "./group-by";
 import { mean } from "./statistics";
 import { ADVISED_RUNS, LEAST_RUNS, type RunGroup } from "./types";
@@ -26,6 +28,9 @@ const TROUBLES: Partial<Record<RunStatus, string>> = {
   running: "is still running",
 };
 
+/** The notes of a run whose status may be fine, though part of its recording is missing. */
+const LOSSES = new Set(["agent-failed", "disk-full", "damaged-spool", "cut-short", "partial-copy"]);
+
 const LARGE_OWN_SHARE = 0.1;
 const FEW_SAMPLES = 50;
 const MOST_IDS = 3;
@@ -48,6 +53,17 @@ export function comparisonWarnings(
         "The machine's speed may have changed: smiley bench takes turns to rule that out.",
     );
   return warnings;
+}
+
+export function lossWarnings(sides: Sides<StoredRun[]>): string[] {
+  return Object.entries(sides).flatMap(([side, all]) => {
+    const partial = all.filter((stored) => stored.notes().some(({ code }) => LOSSES.has(code)));
+    if (partial.length === 0) return [];
+    const runs = listRuns(partial.map(({ run }) => run));
+    return [
+      `In ${side}, part of the recording is missing from ${runs}, which skews the figures. See why with: smiley stats RUN`,
+    ];
+  });
 }
 
 function runCountWarnings(base: RunGroup, head: RunGroup): string[] {

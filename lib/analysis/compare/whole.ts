@@ -13,6 +13,7 @@ import { pairUp } from "./plans";
 import { compareRoutes, requestCount, routeWarnings, trafficOf } from "./routes";
 import { sum } from "./statistics";
 import type { DetailedComparison, FunctionComparison, GaugeName, Summary } from "./types";
+import { lossWarnings } from "./warnings";
 
 /** The runs of one side, and what to call them. */
 export interface NamedRuns {
@@ -85,7 +86,7 @@ export function compareSides(
       ...found,
       ...summary,
       overall: summary.measures[found.measure.name]!,
-      warnings: [...found.warnings, ...routeWarnings(routes)],
+      warnings: [...found.warnings, ...lossWarnings(runs), ...routeWarnings(routes)],
     },
   });
   const { lead } = summary;

@@ -62,19 +62,25 @@ export class Requests implements Collector {
   }
 
   flush(): void {
-    if (!this.isOn) return;
-    this.follower.settle((now) => {
-      this.routes.flush(this.output, now);
-      for (const writer of this.writers) writer.flush();
-    });
+    if (this.isOn) this.follower.outsideHooks(() => this.write());
   }
 
+  /** A window may close in the middle of a hook, which still needs all that this takes away. */
   stop(): void {
     if (!this.isOn) return;
+    this.isOn = false;
+    this.follower.outsideHooks(() => this.isOn || this.finish());
+  }
+
+  private write(): void {
+    this.routes.flush(this.output, this.follower.settle());
+    for (const writer of this.writers) writer.flush();
+  }
+
+  private finish(): void {
     try {
-      this.flush();
+      this.write();
     } finally {
-      this.isOn = false;
       this.follower.stop();
       this.servers.stop();
       if (this.ledger) this.ledger.follower = null;

@@ -134,15 +134,19 @@ export class Follower {
     this.busy = false;
   }
 
-  /** Tells the routes of all that open requests have run so far, then calls `write`: now, or when a hook is done. */
-  settle(write: (now: Microseconds) => void): void {
-    this.heldUp = this.busy ? () => this.settle(write) : null;
-    if (this.busy) return;
+  /** Does `work` now, or when the hook that was interrupted is done. It replaces any work that is still held up. */
+  outsideHooks(work: () => void): void {
+    this.heldUp = this.busy ? () => this.outsideHooks(work) : null;
+    if (!this.busy) work();
+  }
+
+  /** Tells the routes of all that open requests have run so far, and gives the time. Only outside the hooks. */
+  settle(): Microseconds {
     const now = monotonicTime();
     if (this.depth > 0) this.current?.stop(now);
     else this.switchTo(null, this.left);
     for (const request of this.open) request.route().addOpen(request);
-    write(now);
+    return now;
   }
 
   private init(type: string, resource: Resource): void {

@@ -11,9 +11,9 @@ const EXPECTED = {
     "main src/main.ts:7": 1,
     "price src/price.ts:5": 1000,
     "late src/late.ts:3": 1,
-    "clamp packages/util/index.js:2": 1000,
+    "clamp packages/util/index.cjs:2": 1000,
   },
-  plain: { "spin plain.mjs:4": 20, "clamp packages/util/index.js:2": 2_000_000 },
+  plain: { "spin plain.mjs:4": 20, "clamp packages/util/index.cjs:2": 2_000_000 },
 };
 
 const [manager, node = process.execPath] = process.argv.slice(2);

@@ -43,9 +43,9 @@ export async function inspectorAmong(
   listeners: Listener[],
 ): Promise<Inspector | null> {
   for (const listener of table.ownedBy(pid, listeners)) {
-    const client = new InspectorClient(listener, () =>
-      table.listeners().some(({ id }) => id === listener.id),
-    );
+    const isListed = (): boolean => table.listeners().some(({ id }) => id === listener.id);
+    // A listing can skip one listener when another comes or goes meanwhile.
+    const client = new InspectorClient(listener, () => isListed() || isListed());
     const path = await client.findPath(LIST_WITHIN);
     if (path !== null) return { listener, client, path };
   }

@@ -88,6 +88,15 @@ describe.runIf(process.platform === "linux")("after a visit", () => {
     await until(async () => (await service.ask("state")).samplers === 0);
   });
 
+  test("a process that was stuck all the while has no inspector open when it goes on", async () => {
+    const service = await serve();
+    await service.enter("hold");
+    await (await attachTo(service)).detach();
+    service.app.write("gate", "");
+    for (let turn = 0; turn < 3; turn++) await service.ask("work");
+    expect(portsOf(service)).toEqual([service.port]);
+  });
+
   test("an inspector that was open stays open", async () => {
     const service = await serve({ args: ["--inspect=0", "service.cjs"] });
     const before = await service.ask("state");

@@ -1,7 +1,7 @@
 // A server to attach to. It prints its port, and /state tells what a guest could have left on.
 const asyncHooks = require("node:async_hooks");
 const channels = require("node:diagnostics_channel");
-const { readFileSync, readdirSync } = require("node:fs");
+const { existsSync, readFileSync, readdirSync } = require("node:fs");
 const { createServer, Server } = require("node:http");
 const inspector = require("node:inspector");
 const { Worker } = require("node:worker_threads");
@@ -72,6 +72,9 @@ const ROUTES = {
   busy: () => void setInterval(work, 50, 10).unref(),
   worker: () => new Promise((resolve) => new Worker(`${__dirname}/worker.cjs`).once("message", resolve)),
   shell: () => void require("node:child_process").execSync("echo inside; cat gate", { stdio: "inherit" }),
+  hold() {
+    while (!existsSync("gate")) work(5);
+  },
   close: () => void server.close(),
   exit: () => process.exit(7),
 };

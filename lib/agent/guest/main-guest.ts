@@ -1,6 +1,7 @@
 import { existsSync, mkdtempSync, rmSync, unlinkSync, writeFileSync } from "node:fs";
-import { close } from "node:inspector";
+import { close, url as inspectorUrl } from "node:inspector";
 import { tmpdir } from "node:os";
+import { setImmediate } from "node:timers";
 import type { Worker } from "node:worker_threads";
 import { store } from "../../host/originals";
 import { messageOf } from "../../model/errors";
@@ -132,8 +133,17 @@ export class MainGuest {
     store(this.board, FINISHED_SLOT, this.visits);
   }
 
+  /**
+   * Node answers the signal twice: in an interrupt, and again in its event loop. A thread that was busy all the
+   * while therefore opens the inspector anew within two turns, unless someone has done so on purpose by then.
+   */
   closeInspector(): void {
     close();
+    const closeAgain = (turns: number): void => {
+      if (inspectorUrl() !== undefined) close();
+      else if (turns > 1) setImmediate(closeAgain, turns - 1);
+    };
+    queueMicrotask(() => inspectorUrl() === undefined && setImmediate(closeAgain, 2));
   }
 
   answer(value: string | null): void {

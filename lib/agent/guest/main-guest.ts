@@ -3,7 +3,7 @@ import { close, url as inspectorUrl } from "node:inspector";
 import { tmpdir } from "node:os";
 import { setImmediate } from "node:timers";
 import type { Worker } from "node:worker_threads";
-import { store } from "../../host/originals";
+import { monotonicTime, store } from "../../host/originals";
 import { messageOf } from "../../model/errors";
 import { plural } from "../../model/format";
 import {
@@ -37,6 +37,8 @@ import { ThreadGuest } from "./thread-guest";
 const LONGEST_PARENT = 70;
 /** Invitations pile up in a thread that is inside a native call, so it is given up. */
 const MOST_INVITATIONS = 40;
+/** An inspector that is open as a longer callback ends was opened by someone who wanted to look at it. */
+const REOPENS_WITHIN = 5_000_000;
 
 /** Not smiley's helper, nor Node's own thread for module hooks. */
 function isProgramsWorker({ title, url }: { title: string; url: string }): boolean {
@@ -134,8 +136,8 @@ export class MainGuest {
   }
 
   /**
-   * Node answers the signal twice: in an interrupt, and again in its event loop. A thread that was busy all the
-   * while therefore opens the inspector anew within two turns, unless someone has done so on purpose by then.
+   * Node answers the signal twice: in an interrupt, and in its event loop. If the later answer has yet to come, as
+   * in a thread that was busy all the while, it opens the inspector anew within two turns.
    */
   closeInspector(): void {
     close();
@@ -143,7 +145,11 @@ export class MainGuest {
       if (inspectorUrl() !== undefined) close();
       else if (turns > 1) setImmediate(closeAgain, turns - 1);
     };
-    queueMicrotask(() => inspectorUrl() === undefined && setImmediate(closeAgain, 2));
+    const closedAt = monotonicTime();
+    queueMicrotask(() => {
+      const isOnPurpose = inspectorUrl() !== undefined && monotonicTime() - closedAt > REOPENS_WITHIN;
+      if (!isOnPurpose) closeAgain(3);
+    });
   }
 
   answer(value: string | null): void {

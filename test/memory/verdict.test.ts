@@ -49,6 +49,7 @@ test.each([
   ["five seconds of a fast leak", 5, { heap: (at) => 20 * MB * at }],
   ["five seconds of nothing", 5, {}],
   ["a slow leak that has not added up yet", 11, { heap: (at) => 1e5 * at, noise: 3e4 }],
+  ["a leak that a filling cache hid at first", 60, { heap: (at) => 2 * MB * Math.min(at, 35) + 1.5e5 * at }],
   ["a slow leak of Buffers", 11, { external: (at) => 1e5 * at }],
   ["a rise that no full collection has tested", 30, { heap: (at) => MB * at, forced: false }],
   ["four seconds of load after a long wait", 40, { heap: after(36, MB), works: (at) => at < 2 || at > 36 }],

@@ -9,16 +9,22 @@ import type { FunctionIndex, Microseconds } from "../../model/units";
 interface Births {
   bytes: number;
   /** In order of time. */
-  times: Microseconds[];
+  entries: { time: Microseconds; bytes: number }[];
   callers: Set<FunctionIndex>;
 }
 
-/** Of either function's births, this share may lie on the wrong side. */
-const STRAYS = 0.1;
+/** The shares of their bytes that may lie on the wrong side. Optimised code is dropped now and then. */
+const STRAYS = { caller: 0.1, callee: 0.3 };
 /** A callee that holds more than this many times what the leak could have made was doing something else. */
 const MOST_EXCESS = 4;
 /** Three samples' worth. */
 const SLACK = 4e5;
+
+/** When that share of the bytes had been allocated. */
+function bornBy({ bytes, entries }: Births, share: number): Microseconds {
+  let sum = 0;
+  return entries.find((entry) => (sum += entry.bytes) >= share * bytes)!.time;
+}
 
 /**
  * Gives, for a function that leaks at `rate`, the callee that it seems to have taken the leak over from.
@@ -33,20 +39,21 @@ export function inlinedCalleeFinder(
   const all = new Map<FunctionIndex, Births>();
   weightsOf(alive).forEach((bytes, entry) => {
     const leaf = alive.node[entry];
-    const births = all.get(blamed[leaf]) ?? { bytes: 0, times: [], callers: new Set() };
+    const births = all.get(blamed[leaf]) ?? { bytes: 0, entries: [], callers: new Set() };
     all.set(blamed[leaf], births);
     births.bytes += bytes;
-    births.times.push(alive.time[entry]);
+    births.entries.push({ time: alive.time[entry], bytes });
     for (let node = leaf; node !== NO_PARENT; node = tree.parent[node]) births.callers.add(blamed[node]);
   });
 
   return (caller, rate) => {
-    const own = all.get(caller)?.times;
+    const own = all.get(caller);
     if (own === undefined) return undefined;
-    const takenOver = own[Math.floor(STRAYS * own.length)];
-    const cameBefore = ({ bytes, times }: Births): boolean => {
-      const end = times.at(-1 - Math.floor(STRAYS * times.length))!;
-      return end <= takenOver && bytes <= MOST_EXCESS * rate * ((end - times[0]) / 1e6 + 1) + SLACK;
+    const takenOver = bornBy(own, STRAYS.caller);
+    const cameBefore = (births: Births): boolean => {
+      const end = bornBy(births, 1 - STRAYS.callee);
+      const seconds = (end - births.entries[0].time) / 1e6 + 1;
+      return end <= takenOver && births.bytes <= MOST_EXCESS * rate * seconds + SLACK;
     };
     return [...all]
       .filter(

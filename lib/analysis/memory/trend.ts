@@ -68,13 +68,15 @@ export function trendOf(points: Point[], leastRise: number, excused = 0): Trend 
   const isLarge = rate * length >= leastRise;
   if (!isLarge && !(rate >= SLOWEST && slope.low > 0)) return { verdict: "steady", slope };
 
-  const slowTails = TAILS.flatMap(([part, share]) => {
+  const tails = TAILS.map(([part, share]) => {
     const first = points.findIndex(({ seconds }) => seconds >= end - part * length);
     const tail = slopeOf(points.slice(Math.min(first, points.length - 2))) ?? slope;
-    return tail.rate < share * slope.rate ? [{ isSure: tail.high < slope.rate }] : [];
+    return { ...tail, isSlow: tail.rate < share * slope.rate };
   });
-  // A tail that is only noisy is no sign that a clear rise has ended.
-  if (slowTails.some(({ isSure }) => isSure || slope.low <= 0)) return { verdict: "steady", slope };
+  const slowTails = tails.filter(({ isSlow }) => isSlow);
+  // A tail that is only noisy is no sign that a clear rise has ended, and one that still rises may be a leak's.
+  const hasEnded = slowTails.some(({ high }) => high < slope.rate || slope.low <= 0);
+  if (hasEnded && tails.some((tail) => tail.low - excused < SLOWEST)) return { verdict: "steady", slope };
   const isClear = slowTails.length === 0 && isLarge && low * length >= leastRise / 2;
   return { verdict: isClear ? "growing" : "too-short", slope };
 }

@@ -23,17 +23,18 @@ export async function measureBytes({ folder, log }) {
     ["alloc", "--allocations", "drop"],
     ["live", "--memory", "keep"],
   ]) {
-    const errors = [];
+    const [errors, json] = [[], []];
     for (const mode of ["sample", "trace"]) {
       await smiley(folder, "bytes.db", "run", flag, "--mode", mode, "allocating.cjs", sizes, keep);
       const { functions } = JSON.parse(
         await smiley(folder, "bytes.db", "stats", "--measure", measure, "--json"),
       );
       for (const [kind, size] of Object.entries(JSON.parse(sizes))) {
+        if (kind === "json" && measure === "alloc") continue;
         const ratio =
           functions.find(({ name }) => name.endsWith(kind)).total / (size * Math.ceil(1e8 / size));
         log(`${measure} ${mode} ${kind}: ${ratio.toFixed(3)}`);
-        errors.push(Math.abs(ratio - 1) * 100);
+        (kind === "json" ? json : errors).push(Math.abs(ratio - 1) * 100);
       }
     }
     rows.push(
@@ -41,6 +42,8 @@ export async function measureBytes({ folder, log }) {
         atMost: 15,
       }),
     );
+    if (json.length > 0)
+      rows.push(row("Error for short results of `JSON.stringify`, `live`", json, "%", { atMost: 15 }));
   }
   return rows;
 }

@@ -12,6 +12,10 @@ const KINDS = {
     for (let at = 0; at < into.length; at++) into[at] = () => at;
   },
   strings(into) {
+    for (let at = 0; at < into.length; at++) into[at] = String.fromCharCode(97, 98, 99, 100, 101, at & 127);
+  },
+  // This also makes garbage, so its truth holds only for what stays alive.
+  json(into) {
     for (let at = 0; at < into.length; at++) into[at] = JSON.stringify([at, at, at, at, "some text"]);
   },
   large(into) {

@@ -39,6 +39,7 @@ const LONGEST_PARENT = 70;
 const MOST_INVITATIONS = 40;
 /** An inspector that is open as a longer callback ends was opened by someone who wanted to look at it. */
 const REOPENS_WITHIN = 5_000_000;
+const LONGEST_TURN = 2_000_000;
 
 /** Not smiley's helper, nor Node's own thread for module hooks. */
 function isProgramsWorker({ title, url }: { title: string; url: string }): boolean {
@@ -72,6 +73,8 @@ export class MainGuest {
   private helper: Worker | null = null;
   private visit: Visit | null = null;
   private visits = 0;
+  /** In the future while `closeInspector` is still counting turns. */
+  private watchesUntil = 0;
 
   constructor(
     private readonly binding: string,
@@ -116,7 +119,8 @@ export class MainGuest {
       // An earlier call has.
     }
     this.thread.leave();
-    let isAwaited = this.thread.isRecording;
+    // The next visit's inspector would be taken for one that had reopened.
+    let isAwaited = this.thread.isRecording || monotonicTime() < this.watchesUntil;
     const silent: string[] = [];
     evaluateInWorkers((threadId) => {
       if (!this.invitations.has(threadId)) return null;
@@ -142,8 +146,11 @@ export class MainGuest {
   closeInspector(): void {
     close();
     const closeAgain = (turns: number): void => {
-      if (inspectorUrl() !== undefined) close();
-      else if (turns > 1) setImmediate(closeAgain, turns - 1);
+      const isOpen = inspectorUrl() !== undefined;
+      const goesOn = !isOpen && turns > 1;
+      this.watchesUntil = goesOn ? monotonicTime() + LONGEST_TURN : 0;
+      if (isOpen) close();
+      if (goesOn) setImmediate(closeAgain, turns - 1);
     };
     const closedAt = monotonicTime();
     queueMicrotask(() => {

@@ -153,6 +153,7 @@ export class MainGuest {
       if (goesOn) setImmediate(closeAgain, turns - 1);
     };
     const closedAt = monotonicTime();
+    this.watchesUntil = closedAt + LONGEST_TURN;
     queueMicrotask(() => {
       const isOnPurpose = inspectorUrl() !== undefined && monotonicTime() - closedAt > REOPENS_WITHIN;
       if (!isOnPurpose) closeAgain(3);

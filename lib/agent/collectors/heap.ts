@@ -10,8 +10,8 @@ const { connect, disconnect, post } = Session.prototype;
 const { cpuUsage } = process;
 const { max, min } = Math;
 
-/** Mean bytes between samples. What stays alive is a small part of what is allocated, and needs the finer sieve. */
-const INTERVALS: Record<ReadMeasure, number> = { live: 2 ** 17, alloc: 2 ** 18 };
+/** Mean bytes between samples. 100 MB are then known to within 4%, as a standard deviation. */
+const INTERVAL = 2 ** 17;
 /** V8 collects all garbage for each reading, so a thread runs this many times as long as one takes before the next. */
 const PATIENCE = 30;
 /** Older runs are read less often, up to a point. */
@@ -111,7 +111,7 @@ export class HeapSampler implements Collector {
   private startSampling(): void {
     const all = this.measure === "alloc";
     this.ask("startSampling", {
-      samplingInterval: INTERVALS[this.measure],
+      samplingInterval: INTERVAL,
       includeObjectsCollectedByMajorGC: all,
       includeObjectsCollectedByMinorGC: all,
     });

@@ -47,6 +47,8 @@ export function warningsOf(stored: StoredRun, sums: SampleSums, selection: Selec
   const threads = selectedThreads(stored, selection);
   const cut = threads.reduce((sum, thread) => sum + thread.cutSamples, 0);
   const events = threads.reduce((sum, thread) => sum + thread.traceEvents, 0);
+  // An idle worker does not make a busy program idle.
+  const elapsed = Math.min(sums.weight, threads.reduce((most, { duration }) => Math.max(most, duration), 0));
   const inRange = selection.since !== undefined || selection.until !== undefined;
   const remedy =
     status === "imported" || inRange || !isTime ? "" : " Give the program more work, or lower --interval.";
@@ -59,7 +61,7 @@ export function warningsOf(stored: StoredRun, sums: SampleSums, selection: Selec
       `Too few samples to trust the ${isTime ? "times" : "sizes"}: ${formatCount(busySamples)}.${remedy}`,
     );
   if (stored.measure.name === "wall") warnings.push(...unattributedNotes(sums.idle / sums.weight));
-  else if (sums.idle / sums.weight > MOSTLY_IDLE) {
+  else if (sums.weight - sums.idle < (1 - MOSTLY_IDLE) * elapsed) {
     const next =
       summedWaits(stored, selection.thread).size > 0
         ? " To see what for, use smiley waits, or --measure wall."

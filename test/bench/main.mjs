@@ -16,8 +16,10 @@ const USUAL = [
   "scale",
   "crowds",
   "waits",
+  "attach",
+  "memory-cost",
 ];
-const ON_REQUEST = ["diagnose", "savings", "kills", "soak"];
+const ON_REQUEST = ["leaks", "attach-rounds", "precision", "bisect", "diagnose", "savings", "kills", "soak"];
 
 const { values, positionals } = parseArgs({
   options: { quick: { type: "boolean" } },

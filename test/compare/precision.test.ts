@@ -44,13 +44,13 @@ describe("the stopping rule, in seeded simulations", () => {
   const share = <Trial>(all: Trial[], holds: (trial: Trial) => boolean) =>
     all.filter(holds).length / all.length;
 
-  test("identical code seldom gets a verdict, and the interval nearly holds its level", () => {
+  test("identical code seldom gets a verdict, and the interval holds its level", () => {
     const all = trials(1000, []);
     expect(
       share(all, ({ verdict, functions }) => [verdict, ...functions].some((each) => each !== "unclear")),
     ).toBeLessThanOrEqual(0.05);
-    // A little under 99%: a rule that stops on the width stops sooner where the spread looks too small.
-    expect(share(all, ({ interval }) => interval![0] < 1 && 1 < interval![1])).toBeGreaterThanOrEqual(0.98);
+    // 99%, less the error of a thousand trials.
+    expect(share(all, ({ interval }) => interval![0] < 1 && 1 < interval![1])).toBeGreaterThanOrEqual(0.985);
   });
 
   test("3% is found, with the function that it is in and no other", () => {

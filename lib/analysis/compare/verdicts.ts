@@ -8,6 +8,11 @@ import { CONFIDENCE, LEAST_RUNS, type Overall, type Verdict } from "./types";
 const FUNCTION_RISK = 0.02;
 /** A function with fewer samples a run is not tested: it could show nothing, yet would weaken the others. */
 const LEAST_SAMPLES = 2;
+/**
+ * Pairs are recorded until their interval is narrow, and so stop soonest where the spread looks too small. That
+ * about doubles the misses at worst, so the interval is drawn at this level in order to hold at `CONFIDENCE`.
+ */
+const PAIRED_CONFIDENCE = 1 - (1 - CONFIDENCE) / 2;
 /** The precision that `runsNeeded` aims for. */
 const WANTED_PRECISION = 0.05;
 
@@ -37,11 +42,12 @@ export function judgeOverall(given: Series, sampleMs: Milliseconds): Overall {
   if (!enoughRuns(times))
     return { ...typical, verdict: "too-few-runs", interval: null, runsNeeded: LEAST_RUNS };
 
-  const reach = margin(estimate, CONFIDENCE);
+  const confidence = times.paired ? PAIRED_CONFIDENCE : CONFIDENCE;
+  const reach = margin(estimate, confidence);
   const clear = Math.abs(estimate.difference) > reach;
   const runs = Math.min(times.base.length, times.head.length);
   const marginWith = (more: number): number =>
-    margin({ ...estimate, degreesOfFreedom: (estimate.degreesOfFreedom * more) / runs }, CONFIDENCE) *
+    margin({ ...estimate, degreesOfFreedom: (estimate.degreesOfFreedom * more) / runs }, confidence) *
     Math.sqrt(runs / more);
   let needed = runs;
   while (marginWith(needed) > Math.log1p(WANTED_PRECISION)) needed = Math.ceil(needed * 1.1);

@@ -13,7 +13,7 @@ async function watch(pid: number, seen: Set<string>): Promise<void> {
   for (; performance.now() < deadline && table.facts(pid) !== null; await sleep(POLL_MS)) {
     const inspector = await inspectorAmong({ pid, table }, unseen(table.listeners(), seen));
     if (inspector !== null)
-      return void (await inspector.client.evaluate(inspector.path, "0", CLOSE_INSPECTOR, WATCH_MS));
+      return void (await inspector.client.evaluate(inspector.path, ["0"], CLOSE_INSPECTOR, WATCH_MS));
   }
 }
 

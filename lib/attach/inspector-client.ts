@@ -83,6 +83,19 @@ function evaluation(expression: string): Buffer {
   return Buffer.concat([head, payload]);
 }
 
+async function evaluateOn(connection: Connection, expression: string): Promise<Evaluated> {
+  connection.socket.write(evaluation(expression));
+  const short = (await connection.take(2))[1] & 0x7f;
+  const size = short < 126 ? null : await connection.take(short === 126 ? 2 : 8);
+  const length = size === null ? short : short === 126 ? size.readUInt16BE() : Number(size.readBigUInt64BE());
+  const { result, error } = JSON.parse(String(await connection.take(length))) as Reply;
+  const thrown = result?.exceptionDetails;
+  return {
+    value: result?.result.value,
+    error: error?.message ?? thrown?.exception?.description ?? thrown?.text,
+  };
+}
+
 export class InspectorClient {
   constructor(
     private readonly listener: Listener,
@@ -107,10 +120,10 @@ export class InspectorClient {
     }
   }
 
-  /** `closing` is an expression that closes the inspector, and is sent whatever becomes of the first. */
+  /** Tries `expressions` until one gives something. `closing` closes the inspector, and is sent whatever becomes of them. */
   async evaluate(
     path: string,
-    expression: string,
+    expressions: string[],
     closing: string | null,
     patience: Milliseconds,
   ): Promise<Evaluated> {
@@ -120,17 +133,11 @@ export class InspectorClient {
       const upgrade = `Connection: Upgrade\r\nUpgrade: websocket\r\nSec-WebSocket-Version: 13\r\nSec-WebSocket-Key: ${key}\r\n`;
       if (!(await connection.request(path, upgrade)).startsWith("HTTP/1.1 101"))
         throw new Error("its inspector refused");
-      connection.socket.write(evaluation(expression));
-      const short = (await connection.take(2))[1] & 0x7f;
-      const size = short < 126 ? null : await connection.take(short === 126 ? 2 : 8);
-      const length =
-        size === null ? short : short === 126 ? size.readUInt16BE() : Number(size.readBigUInt64BE());
-      const { result, error } = JSON.parse(String(await connection.take(length))) as Reply;
-      const thrown = result?.exceptionDetails;
-      return {
-        value: result?.result.value,
-        error: error?.message ?? thrown?.exception?.description ?? thrown?.text,
-      };
+      for (const expression of expressions) {
+        const evaluated = await evaluateOn(connection, expression);
+        if (evaluated.value !== undefined || evaluated.error !== undefined) return evaluated;
+      }
+      return {};
     } finally {
       // Closing holds the program's thread until every client has hung up, so the two go out together.
       connection.socket.end(closing === null ? "" : evaluation(closing));

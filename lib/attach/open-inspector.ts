@@ -52,10 +52,10 @@ export async function inspectorAmong(
   return null;
 }
 
-/** Evaluates one expression in the process's main thread, and leaves its inspector as it was: open or closed. */
+/** Evaluates in the process's main thread, and leaves its inspector as it was: open or closed. */
 export async function evaluateIn(
   target: TargetProcess,
-  expression: (openedInspector: boolean) => string,
+  expressions: (openedInspector: boolean) => string[],
   closing: string,
   options: OpenOptions,
 ): Promise<Evaluated & { exposedAt: string | null }> {
@@ -64,7 +64,7 @@ export async function evaluateIn(
   try {
     const evaluated = await client.evaluate(
       path,
-      expression(before === null),
+      expressions(before === null),
       before === null ? closing : null,
       EVALUATE_WITHIN,
     );

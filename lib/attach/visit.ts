@@ -54,13 +54,18 @@ export class Visit {
     const closing = leavingNoTrace(
       `typeof ${binding} === "undefined" ? ${CLOSE_INSPECTOR} : ${binding}.closeInspector()`,
     );
-    const begin = (openedInspector: boolean): string => {
+    const begin = (openedInspector: boolean): string[] => {
       const invitation: Invitation = {
         settings,
         hasOtherFiles: !table.shares(pid, "files"),
         openedInspector,
       };
-      return leavingNoTrace(`${guestExpression(binding, source)}.begin(${JSON.stringify(invitation)})`);
+      const call = `.begin(${JSON.stringify(invitation)})`;
+      // The process keeps a copy of all that it is sent, so the guest's text goes only where it is missing.
+      return [
+        `typeof ${binding} === "undefined" ? undefined : ${binding}${call}`,
+        guestExpression(binding, source) + call,
+      ].map(leavingNoTrace);
     };
     const { value, error, exposedAt } = await evaluateIn(target, begin, closing, options);
     const welcome = (value ?? { refusal: error?.split("\n")[0] }) as Welcome;

@@ -155,6 +155,12 @@ export class Facts {
     return Math.min((work * this.busy) / (this.busy - this.collecting), this.busy);
   }
 
+  /** Requests overlap, so a sum of their waits says little of the run's length. Its part of all latency does. */
+  ofRequests(summed: Microseconds): Microseconds {
+    const latency = this.routes().reduce((sum, { meanMs, count }) => sum + 1000 * meanMs * count, 0);
+    return latency === 0 ? 0 : Math.min(summed, (this.elapsed * Math.min(summed, latency)) / latency);
+  }
+
   /** "1.20 s, 45% of the busy time". */
   ofBusy(work: Microseconds): string {
     return `${timeText(work)}, ${percent(work / this.busy)} of the busy time`;

@@ -7,7 +7,7 @@ import { placeJson } from "../../query/place";
 import { type Await, awaitsOf } from "../awaits";
 import { Excerpt } from "../excerpt";
 import { type Facts, percent, timeCost, timeText } from "../facts";
-import type { Gap, Suspicion } from "../finding";
+import type { Gap, Place, Suspicion } from "../finding";
 import { serves } from "../waiters";
 
 const LEAST_COST: Microseconds = 50_000;
@@ -26,7 +26,8 @@ type Found = Pick<Suspicion, "title" | "evidence" | "advice"> & { first: Await; 
 export function* serialAwaits(facts: Facts): Generator<Suspicion | Gap> {
   const { stored } = facts;
   const least = Math.max(LEAST_COST, LEAST_SHARE * facts.elapsed);
-  const waiting = stored.threads().filter(({ idle }) => idle >= least);
+  // A saturated server is never idle, yet its requests wait.
+  const waiting = stored.threads().filter(({ idle }) => idle >= least || facts.routes().length > 0);
   if (!holds(stored.run, "waits")) {
     if (waiting[0]?.idle > facts.elapsed / 2)
       yield { question: "what the program waited for", options: ["--mode", "count"] };
@@ -34,7 +35,7 @@ export function* serialAwaits(facts: Facts): Generator<Suspicion | Gap> {
   }
   for (const thread of waiting) {
     for (const own of groupBy(awaitsOf(facts, thread.id), ({ at }) => functionKey(at.fn)).values()) {
-      if (own.reduce((sum, { cover }) => sum + cover, 0) < least) continue;
+      if (own.reduce((sum, each) => sum + Math.max(each.cover, inRequests(facts, each)), 0) < least) continue;
       const excerpt = new Excerpt(facts.linesOf(own[0].at.fn.file), own[0].at.fn);
       for (const { first, cost, ...found } of [...inLoops(facts, excerpt, own), ...inARow(excerpt, own)]) {
         const see = {
@@ -53,6 +54,16 @@ export function* serialAwaits(facts: Facts): Generator<Suspicion | Gap> {
       }
     }
   }
+}
+
+/** The part of the run that an await's part of all latency stands for. Nothing, if no request waits there. */
+function inRequests(facts: Facts, { at, summed }: Await): Microseconds {
+  const isHere = (place?: Pick<Place, "file" | "line"> | null): boolean =>
+    place?.file === at.fn.file && place?.line === at.line;
+  const isAwaited = facts
+    .routes()
+    .some(({ waits }) => waits.some((wait) => isHere(wait) || isHere(wait.repeatedAt)));
+  return isAwaited ? facts.ofRequests(summed) : 0;
 }
 
 function* inLoops(facts: Facts, excerpt: Excerpt, awaits: Await[]): Generator<Found> {
@@ -93,7 +104,7 @@ function* inLoops(facts: Facts, excerpt: Excerpt, awaits: Await[]): Generator<Fo
     yield {
       first,
       // Waiting also ends later for each turn of the loop that it takes.
-      cost: Math.min(summed, facts.elapsed, 1.2 * cover),
+      cost: Math.max(Math.min(summed, facts.elapsed, 1.2 * cover), inRequests(facts, first)),
       title: `${placeJson(first.at).function} awaits one by one in a loop, ${formatCount(rounds)} times ${calls === 1 ? "in a row" : "a call"}.`,
       evidence: [
         `${plural(first.count, "wait")} of ${timeText(first.summed / first.count)} on average, in ${plural(calls, "call")}`,

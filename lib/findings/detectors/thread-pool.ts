@@ -5,7 +5,7 @@ import { awaitsOf } from "../awaits";
 import { type Facts, timeCost, timeText } from "../facts";
 import type { Suspicion } from "../finding";
 
-/** Of a route's latency. */
+/** Of a route's latency, less the time that other work blocked it. */
 const LEAST_SHARE = 0.25;
 const LEAST_QUEUED_MS = 5;
 const ROUTES_SHOWN = 3;
@@ -69,7 +69,10 @@ function awaitedText(lines: string[], line: number): string {
 function* queuedRequests(facts: Facts): Generator<Suspicion> {
   const routes = facts.routes();
   const queued = routes
-    .filter(({ poolQueuedMs, meanMs }) => poolQueuedMs >= Math.max(LEAST_QUEUED_MS, LEAST_SHARE * meanMs))
+    .filter(
+      ({ poolQueuedMs, meanMs, blockedMs }) =>
+        poolQueuedMs >= Math.max(LEAST_QUEUED_MS, LEAST_SHARE * (meanMs - blockedMs)),
+    )
     .sort((a, b) => b.poolQueuedMs * b.count - a.poolQueuedMs * a.count);
   if (queued.length === 0) return;
   const holders = routes.flatMap(({ route, count, waits, runningIn }) =>
@@ -83,14 +86,12 @@ function* queuedRequests(facts: Facts): Generator<Suspicion> {
   );
   const [holder] = holders.sort((a, b) => b.heldMs - a.heldMs);
   if (holder === undefined) return;
-  // Requests overlap, so their sum says little of the run's length. Its part of all latency does.
   const queuedMs = queued.reduce((sum, { poolQueuedMs, count }) => sum + poolQueuedMs * count, 0);
-  const latencyMs = routes.reduce((sum, { meanMs, count }) => sum + meanMs * count, 0);
   yield {
     kind: "thread-pool",
     ...facts.locate(holder.place),
     title: `${holder.route} fills Node's thread pool, so requests queue for a thread.`,
-    cost: timeCost(Math.min(queuedMs * 1000, (facts.elapsed * queuedMs) / latencyMs)),
+    cost: timeCost(facts.ofRequests(queuedMs * 1000)),
     evidence: [
       ...queued
         .slice(0, ROUTES_SHOWN)

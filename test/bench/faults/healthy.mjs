@@ -48,7 +48,8 @@ require("fastify")().get("/item", async () => await query(1, 2)).listen({ port: 
   healthy(
     "a saturated server of short requests",
     source`${SPIN}
-${LISTEN}\nlisten(() => churn(1e5));`,
+${LISTEN}
+listen(() => churn(1e5));`,
     served(["/work"], { clients: 40, rounds: 20, options: [] }),
   ),
   healthy(

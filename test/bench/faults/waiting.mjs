@@ -111,7 +111,7 @@ listen(report);`,
   return ${either("/^([a-z]+)+@example$/", "/^[a-z]+@example$/")}.test(text);
 }
 const app = new (require("koa"))();
-app.use((context) => (context.body = String(context.path === "/ping" || isEmail("a".repeat(24) + "!"))));
+app.use((context) => (context.body = String(context.path === "/ping" || isEmail("a".repeat(27) + "!"))));
 app.listen(0, "127.0.0.1");`,
     served(["/check", "/ping"], { clients: 1, rounds: 6 }),
   ),

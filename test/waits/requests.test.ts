@@ -72,8 +72,8 @@ test("a hog is named by those that it blocks, in the middle of a request or befo
 
 test("errors, aborted and unfinished requests, HTTP/2 and spans are counted as such", () => {
   expect(route("GET /fails")).toMatchObject({ count: 1, errors: 1 });
-  expect(route("GET /dropped")).toMatchObject({ count: 1, errors: 0, aborted: 1, unfinished: 0 });
-  expect(route("GET /forever")).toMatchObject({ count: 0, unfinished: 1 });
+  expect(route("GET /dropped")).toMatchObject({ count: 1, errors: 0, aborted: 1, unfinished: 1 });
+  expect(route("endless job")).toMatchObject({ count: 0, unfinished: 1 });
   expect(route("GET /nap/two")).toMatchObject({ count: 1, aborted: 0, waits: [{ function: "routes.nap" }] });
   expect(route("GET /core/:id")).toMatchObject({ count: 1, aborted: 0, waits: [{ on: "timer" }] });
   expect(route("job")).toMatchObject({ count: 2, errors: 1, waits: [{ function: "job", perRequest: 1 }] });

@@ -68,13 +68,12 @@ function serve(databasePort) {
     async file() {
       await readFile(__filename);
     },
-    async forever() {
+    async dropped() {
       await new Promise(() => {});
     },
     fails: () => Promise.reject(new Error("no")),
     health() {},
   };
-  routes.dropped = routes.forever;
   const handle = (request, response) => {
     const name = request.url.split(/[/?]/)[1];
     storage.run(name, async () => {
@@ -108,7 +107,7 @@ async function visit([port, ...http2Ports]) {
   await Promise.all(Array.from({ length: 12 }, () => get("/login")));
   await Promise.all([get("/file/550e8400-e29b-41d4-a716-446655440000"), get("/fails")]);
   await get("/cart");
-  send("/forever");
+  send("/dropped");
   const dropped = send("/dropped");
   await once(dropped, "finish");
   await get("/ready");
@@ -135,6 +134,7 @@ async function main() {
     if (fails) throw new Error("no");
     return "done";
   };
+  span("endless job", () => new Promise(() => {}));
   const results = await Promise.allSettled([span("job", () => job(false)), span("job", () => job(true))]);
   console.log(
     results.map(({ status }) => status).join(),

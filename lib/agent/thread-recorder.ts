@@ -12,6 +12,7 @@ import {
   FLUSH_BINDING,
   MAIN_SLOT,
   PROCESS_SLOT,
+  STARTING_SLOT,
   WINDOW_SEEN_SLOT,
   WINDOW_SLOT,
   WORKER,
@@ -75,6 +76,7 @@ export class ThreadRecorder implements EndingListener {
     else {
       store(this.board, ANY_WORKER_SLOT, 1);
       store(this.board, requestsSlot(threadId), 0);
+      add(this.board, STARTING_SLOT, -1);
     }
     this.answer(WORKER.recording);
     if (this.booting) process.nextTick(() => (this.booting = false));
@@ -118,7 +120,7 @@ export class ThreadRecorder implements EndingListener {
     this.booting &&= process.argv[1] === undefined;
     if (!this.booting && !this.collectors.spool.busy && hasStackRoom()) {
       this.guarded(() => {
-        if (isMainThread) this.workers.askAll();
+        if (isMainThread) this.workers.askSome();
         const isLast = isEnding(this.board, threadId);
         const stage = load(this.board, WINDOW_SLOT);
         if (stage > this.stage || this.stage === STAGE.before) this.enter(stage);

@@ -35,3 +35,14 @@ test.each(Object.entries(PROGRAMS))(
     expect(sum).toBeCloseTo(thread.busyMs + thread.idleMs, 3);
   },
 );
+
+test("collections and the tracer's own work lie under the call that they held up", async () => {
+  const app = project({ "app.cjs": PROGRAMS["work after an await, for two callers"] });
+  await app.smiley("run", "--quiet", "app.cjs");
+  const callers = async (measure: string) =>
+    (await app.json("stats", "--measure", measure, "--callers", "(smiley)")).functions.map(
+      ({ name }) => name,
+    );
+  expect(await callers("wall")).toContain("spin");
+  expect(await callers("busy")).toEqual([]);
+});

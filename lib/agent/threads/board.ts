@@ -23,9 +23,11 @@ export const WINDOW_SLOT = 6;
 export const WINDOW_SEEN_SLOT = 7;
 /** 1 once the files that are loaded from now on are to have no probes. */
 export const NO_PROBES_SLOT = 8;
+/** How many workers have loaded the agent and do not record yet. */
+export const STARTING_SLOT = 9;
 /** One of `WORKER`, for the main thread. */
-export const MAIN_SLOT = 9;
-const FIRST_WORKER_SLOT = 10;
+export const MAIN_SLOT = 10;
+const FIRST_WORKER_SLOT = 11;
 /** The threads' states lie from `MAIN_SLOT` up to here. */
 export const STATES_END = FIRST_WORKER_SLOT + WORKER_SLOTS;
 
@@ -59,9 +61,9 @@ export function anyWorkerRecords(board: Int32Array): boolean {
   return false;
 }
 
-/** How many workers record, with the calling one, which is about to. */
-export function workersWithThis(board: Int32Array): number {
-  let count = 1;
+/** How many workers record, or are about to. */
+export function workerCount(board: Int32Array): number {
+  let count = load(board, STARTING_SLOT);
   for (let index = 0; index < WORKER_SLOTS; index++)
     if (load(board, workerSlot(index)) !== WORKER.absent) count++;
   return count;
@@ -75,6 +77,10 @@ export function whileEnding(board: Int32Array, who: number, work: () => void): v
   } finally {
     compareExchange(board, ENDING_SLOT, who, 0);
   }
+}
+
+export function isAnyEnding(board: Int32Array): boolean {
+  return load(board, ENDING_SLOT) !== 0;
 }
 
 export function isEnding(board: Int32Array, threadId: number): boolean {

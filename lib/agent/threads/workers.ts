@@ -1,5 +1,14 @@
 import { Worker, isMainThread } from "node:worker_threads";
-import { add, apply, compareExchange, list, load, monotonicTime, store, wrapMethod } from "../../host/originals";
+import {
+  add,
+  apply,
+  compareExchange,
+  list,
+  load,
+  monotonicTime,
+  store,
+  wrapMethod,
+} from "../../host/originals";
 import {
   ANY_WORKER_SLOT,
   ASK_BINDING,
@@ -8,12 +17,14 @@ import {
   anyWorkerRecords,
   awaitFlush,
   declareBinding,
+  isAnyEnding,
   pause,
   requestsSlot,
   whileEnding,
   workerSlot,
 } from "./board";
 import { callMainThread } from "./call-main";
+import { turnsOfCrowd } from "./crowd";
 import { HelperClient } from "./requests";
 import { evaluateInWorkers } from "./worker-sessions";
 
@@ -30,6 +41,7 @@ const LONGEST_FLUSH_MS = 30_000;
 /** Makes the program's workers flush, however deeply nested. Only the main thread can reach them. */
 export class Workers {
   private helper: HelperClient<InterruptRequest, boolean> | null = null;
+  private periods = 0;
   private lastAsked: number[] | null = null;
 
   constructor(private readonly board: Int32Array) {}
@@ -49,11 +61,23 @@ export class Workers {
     );
   }
 
+  /**
+   * For the flush of every second. A crowd is asked in turns: asking all would take so long that the next second
+   * came before the program had got on.
+   */
+  askSome(): void {
+    if (load(this.board, ANY_WORKER_SLOT) === 0) return;
+    const turns = isAnyEnding(this.board) ? 1 : turnsOfCrowd(this.board);
+    const turn = this.periods++ % turns;
+    this.askAll((threadId) => threadId % turns === turn);
+  }
+
   /** Gives the ids of the threads that were asked. Only for an interrupt. */
-  askAll(): number[] {
+  private askAll(isWanted?: (threadId: number) => boolean): number[] {
     const asked = list<number>();
     if (load(this.board, ANY_WORKER_SLOT) === 0) return asked;
     evaluateInWorkers((threadId) => {
+      if (isWanted?.(threadId) === false) return null;
       const before = compareExchange(this.board, workerSlot(threadId), WORKER.recording, WORKER.asked);
       if (before === WORKER.absent) return null;
       asked[asked.length] = threadId;

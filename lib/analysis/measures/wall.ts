@@ -30,6 +30,19 @@ class WallTree {
     return this.indexes.get(key)!;
   }
 
+  /** A collection, or smiley's own work, holds up the call that it interrupts, which is the one seen last. */
+  withPausesUnderCalls(samples: Samples): Samples {
+    const { fn } = this.builder.tree();
+    let interrupted = NO_PARENT;
+    const node = samples.node.map((sampled) => {
+      const { origin } = this.functions[fn[sampled]];
+      if (origin === "gc" || origin === "smiley") return this.builder.child(interrupted, fn[sampled]);
+      interrupted = origin === "idle" || origin === "program" ? NO_PARENT : sampled;
+      return sampled;
+    });
+    return { ...samples, node };
+  }
+
   samplesOf(thread: ThreadId): Samples {
     const { paths, samples, waitOf } = waitingOf(this.stored, thread);
     if (paths.size === 0) return samples;
@@ -83,7 +96,9 @@ class WallTree {
 /** Elapsed time. Only the stacks of samples change, so each thread still adds up to its duration. */
 export function wallOf(stored: StoredRun): Reweighing {
   const tree = new WallTree(stored);
-  const samples = new Map(stored.threads().map(({ id }) => [id, tree.samplesOf(id)]));
+  const samples = new Map(
+    stored.threads().map(({ id }) => [id, tree.withPausesUnderCalls(tree.samplesOf(id))]),
+  );
   const lines = (thread?: ThreadId): LineTime[] => {
     const rows = new Map(stored.lines(thread).map((row) => [`${row.fn}:${row.line}`, { ...row }]));
     for (const id of thread === undefined ? samples.keys() : [thread]) {

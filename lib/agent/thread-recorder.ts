@@ -113,7 +113,10 @@ export class ThreadRecorder implements EndingListener {
     if (isMainThread) this.collectors.spool.write({ kind: "error", error });
   }
 
-  /** Runs in an interrupt, between any two steps of the program or of the agent. */
+  /**
+   * Runs in an interrupt, between any two steps of the program or of the agent, and must run no regular expression.
+   * V8 may have stopped one of the program's as it began, holding a bare pointer to a stack that ours would free.
+   */
   private flush(): void {
     if (this.exited) return;
     this.answer(WORKER.flushing);

@@ -9,10 +9,12 @@ import type { Milliseconds } from "../model/units";
 import {
   CONTROL_FILE,
   type Invitation,
+  PATTERN_DODGES,
   type Welcome,
   guestBinding,
   guestExpression,
   leavingNoTrace,
+  outsidePatterns,
 } from "../spool/guest";
 import { leaveNote } from "../spool/relay";
 import type { AgentSettings } from "../spool/settings";
@@ -65,7 +67,9 @@ export class Visit {
       return [
         `typeof ${binding} === "undefined" ? undefined : ${binding}${call}`,
         guestExpression(binding, source) + call,
-      ].map(leavingNoTrace);
+      ]
+        .flatMap((each) => [...Array<string>(PATTERN_DODGES).fill(outsidePatterns(each)), each])
+        .map(leavingNoTrace);
     };
     const { value, error, exposedAt } = await evaluateIn(target, begin, closing, options);
     const welcome = (value ?? { refusal: error?.split("\n")[0] }) as Welcome;

@@ -52,3 +52,23 @@ export function guestExpression(binding: string, source: string): string {
 export function leavingNoTrace(expression: string): string {
   return `[${expression}, Date.now()][0]`;
 }
+
+/** How often the guest steps back from a regular expression. One that lasts longer has long since begun. */
+export const PATTERN_DODGES = 3;
+
+const PATTERN_METHODS = ["exec", "test", "match", "replace", "search", "split"];
+
+/**
+ * Gives undefined instead where the interrupt has come upon a built-in that runs a pattern. Starting the guest runs
+ * patterns too, which can free the stack of one that V8 stopped as it began.
+ */
+export function outsidePatterns(expression: string): string {
+  return `((() => {
+    const before = Object.getOwnPropertyDescriptor(Error, "prepareStackTrace");
+    if (!Reflect.defineProperty(Error, "prepareStackTrace", { value: (_, sites) => sites, configurable: true })) return false;
+    const top = new Error().stack?.[2];
+    if (before) Reflect.defineProperty(Error, "prepareStackTrace", before);
+    else delete Error.prepareStackTrace;
+    return top?.getLineNumber?.() === null && ${JSON.stringify(PATTERN_METHODS)}.some((name) => top.getFunctionName()?.includes(name));
+  })() ? undefined : ${expression})`;
+}

@@ -7,7 +7,7 @@ import type { SpoolWriter } from "../../spool/writer";
 import { startsWithCoverage } from "../coverage";
 import { nodeFlags } from "../node-flags";
 
-const PLAIN_SCRIPT = /\.[cm]?js$/;
+const PLAIN_SCRIPTS = [".js", ".mjs", ".cjs"];
 /** With one of these, even a plain script may have been compiled as it was loaded. */
 const PRELOAD = /(?:^| )(?:-r|--require|--import|--(?:experimental-)?loader)[ =]/;
 
@@ -95,7 +95,9 @@ export class LoadedScripts {
 
   private isInDoubt(path: string): boolean {
     if (!isAbsolute(path)) return false;
-    const mayBeCompiled = !PLAIN_SCRIPT.test(path) || (this.hasPreload && !path.includes("node_modules"));
+    const mayBeCompiled =
+      !PLAIN_SCRIPTS.some((extension) => path.endsWith(extension)) ||
+      (this.hasPreload && !path.includes("node_modules"));
     return mayBeCompiled || this.hasChanged(path);
   }
 

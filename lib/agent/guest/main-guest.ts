@@ -10,11 +10,13 @@ import {
   EXIT_FILE,
   GUEST_FOLDER_PREFIX,
   type Invitation,
+  PATTERN_DODGES,
   type Visit,
   type Welcome,
   guestExpression,
   leavingNoTrace,
   loadingExpression,
+  outsidePatterns,
 } from "../../spool/guest";
 import { TROUBLE_BYTES, TROUBLE_FILE } from "../../spool/layout";
 import { leaveNote } from "../../spool/relay";
@@ -177,9 +179,8 @@ export class MainGuest {
       this.invitations.set(threadId, invited + 1);
       unstarted++;
       // A worker is told its script once Node has set it up.
-      return leavingNoTrace(
-        `globalThis.process?.argv?.[1] && ${guestExpression(binding, this.source)}${call}`,
-      );
+      const start = `globalThis.process?.argv?.[1] && ${guestExpression(binding, this.source)}${call}`;
+      return leavingNoTrace(invited < PATTERN_DODGES ? outsidePatterns(start) : start);
     });
     store(this.board, STARTED_SLOT, unstarted === 0 ? this.visits : 0);
   }

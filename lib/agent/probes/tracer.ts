@@ -100,7 +100,7 @@ export class Tracer {
     if (this.phase === "stopped") return void file.turnOff(fn);
     file.tickets.issue(fn);
     if (isExample && !this.switches.admits(file, fn, calls)) return undefined;
-    if (calls % REWIND_CALLS === 0) file.counters.rewind(fn);
+    if ((calls & (REWIND_CALLS - 1)) === 0) file.counters.rewind(fn);
     this.bareCalls.starting(plan, start);
     if (isExample && this.inSight === null) this.writer.gap("budget");
     const frame: OpenCall = {

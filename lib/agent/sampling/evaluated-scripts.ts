@@ -2,20 +2,44 @@
 // compiled it from. Only the debugger knows that text. Having been on, it leaves each `await` slower, so it is asked
 // only once such code was sampled.
 import { Session } from "node:inspector";
-import { encodeText, includes, list, table, uncurry } from "../../host/originals";
+import {
+  encodeText,
+  endsWith,
+  includes,
+  list,
+  startsWith,
+  substring,
+  table,
+  uncurry,
+} from "../../host/originals";
 import type { SpooledFrame } from "../../spool/layout";
 import type { SpoolWriter } from "../../spool/writer";
 import { startsWithCoverage } from "../coverage";
 import { nodeFlags } from "../node-flags";
 
-const matches = uncurry(RegExp.prototype.exec);
+const indexOf = uncurry(String.prototype.indexOf);
 
-const SOURCE_NAME = /\.(?:[cm]?[jt]s|[jt]sx|vue|svelte|astro)(?:\?.*)?$/;
-const PATH = /^(?:file:|\/|[A-Za-z]:[\\/])/;
-const TYPED = /\.[cm]?ts$/;
+// Lists, since a flush must run no regular expression: see `ThreadRecorder.flush`.
+const TYPED = [".ts", ".mts", ".cts"];
+const SOURCES = [...TYPED, ".js", ".mjs", ".cjs", ".jsx", ".tsx", ".vue", ".svelte", ".astro"];
 /** The recorder finds what webpack evaluates in the bundle's own text. */
-const NOT_ASKED_FOR = /^(?:node|data|wasm|webpack[\w-]*):|node_modules/;
-const VITE = /node_modules[\\/]vite(?:-node)?[\\/]/;
+const NOT_ASKED_FOR = ["node:", "data:", "wasm:", "webpack:", "webpack-"];
+const PATHS = ["file:", "/"];
+const VITE = ["vite", "vite-node"].flatMap((name) => [`node_modules/${name}/`, `node_modules\\${name}\\`]);
+
+function hasAny(text: string, has: (text: string, part: string) => boolean, parts: string[]): boolean {
+  for (let index = 0; index < parts.length; index++) if (has(text, parts[index])) return true;
+  return false;
+}
+
+function isSourceName(url: string): boolean {
+  const query = indexOf(url, "?");
+  return hasAny(query < 0 ? url : substring(url, 0, query), endsWith, SOURCES);
+}
+
+function isPath(url: string): boolean {
+  return hasAny(url, startsWith, PATHS) || (url[1] === ":" && (url[2] === "/" || url[2] === "\\"));
+}
 
 /** The names that `vm` was given, whose texts the recorder has from the hook. */
 const hooked = table<true>();
@@ -47,7 +71,7 @@ export class EvaluatedScripts {
     for (let index = 0; index < frames.length && !this.isOff; index++) {
       const url = frames[index][1];
       if (!includes(url, "vite")) continue;
-      this.usesVite ||= matches(VITE, url) !== null;
+      this.usesVite ||= hasAny(url, includes, VITE);
       // It evaluates through `vm`.
       this.isOff = includes(url, "node_modules/vitest/");
     }
@@ -66,8 +90,9 @@ export class EvaluatedScripts {
   }
 
   private isSuspect(url: string): boolean {
-    if (matches(NOT_ASKED_FOR, url) || !matches(SOURCE_NAME, url) || hooked[url]) return false;
-    return this.usesVite || !matches(PATH, url) || (this.transformsTypes && matches(TYPED, url) !== null);
+    if (hasAny(url, startsWith, NOT_ASKED_FOR) || includes(url, "node_modules")) return false;
+    if (!isSourceName(url) || hooked[url]) return false;
+    return this.usesVite || !isPath(url) || (this.transformsTypes && hasAny(url, endsWith, TYPED));
   }
 
   private ask(): void {
@@ -79,7 +104,7 @@ export class EvaluatedScripts {
         const { url, scriptId, hasSourceURL, sourceMapURL } = params;
         // Node's transform leaves the file's URL, and only adds a map.
         const name = (params as { embedderName?: string }).embedderName || url;
-        const isTransformed = this.transformsTypes && matches(TYPED, name) !== null && Boolean(sourceMapURL);
+        const isTransformed = this.transformsTypes && hasAny(name, endsWith, TYPED) && Boolean(sourceMapURL);
         const isEvaluated = hasSourceURL === true && name === url && this.isSuspect(url);
         this.isEvaluated[name] ||= isEvaluated;
         if ((isEvaluated || isTransformed) && !this.sent[scriptId])

@@ -48,7 +48,10 @@ export function warningsOf(stored: StoredRun, sums: SampleSums, selection: Selec
   const cut = threads.reduce((sum, thread) => sum + thread.cutSamples, 0);
   const events = threads.reduce((sum, thread) => sum + thread.traceEvents, 0);
   // An idle worker does not make a busy program idle.
-  const elapsed = Math.min(sums.weight, threads.reduce((most, { duration }) => Math.max(most, duration), 0));
+  const elapsed = Math.min(
+    sums.weight,
+    threads.reduce((most, { duration }) => Math.max(most, duration), 0),
+  );
   const inRange = selection.since !== undefined || selection.until !== undefined;
   const remedy =
     status === "imported" || inRange || !isTime ? "" : " Give the program more work, or lower --interval.";

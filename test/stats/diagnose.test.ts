@@ -71,7 +71,10 @@ test("a search that V8 charges to its caller is found, with all of that time", a
 test("a healthy program that mostly waits is told where", async () => {
   const app = project({ "main.mjs": "await new Promise((done) => setTimeout(done, 2500));" });
   await app.smiley("run", "main.mjs");
-  expect(await app.json("diagnose")).toMatchObject({ findings: [], waits: [{ file: "main.mjs", line: 1, count: 1 }] });
+  expect(await app.json("diagnose")).toMatchObject({
+    findings: [],
+    waits: [{ file: "main.mjs", line: 1, count: 1 }],
+  });
   expect((await app.smiley("diagnose")).stdout).toContain("It mostly waited, here:");
 });
 

@@ -1,3 +1,4 @@
+import { availableParallelism } from "node:os";
 import { join } from "node:path";
 import { defineConfig } from "vitest/config";
 
@@ -10,6 +11,8 @@ export default defineConfig({
     exclude: ["test/fixtures/**", "test/programs/**"],
     // Keeps rewritten test programs out of the developer's own cache.
     env: { SMILEY_CACHE: join(import.meta.dirname, "node_modules", ".cache", "smiley") },
+    // Most of a test's time goes to waiting for its programs, so no core is kept back.
+    maxWorkers: availableParallelism(),
     // Tests start real programs and browsers, which a busy machine slows a great deal.
     testTimeout: 120_000,
     hookTimeout: 120_000,

@@ -1,6 +1,7 @@
 import { expect, test } from "vitest";
 import { risingSites } from "../../lib/analysis/memory/sites";
 import { allocateSamples } from "../../lib/model/profile";
+import { growthDetails } from "../../lib/query/memory/wording";
 import { MB } from "./series";
 
 const functions = ["tick", "remember"].map((name) => ({ name, file: "app.js", origin: "own" }));
@@ -36,4 +37,15 @@ test("a callee that set something up is not blamed for its caller's leak", () =>
 test("two functions that leak side by side stay apart", () => {
   const names = sitesOf((second) => (second % 2 ? [TICK, MB] : [REMEMBER, 3 * MB])).map(([name]) => name);
   expect(names).toEqual(["remember", "tick"]);
+});
+
+test("a site with no line that keeps anything is said to be a possible caller of the true one", () => {
+  const detailsWith = (keeps: object[]) => {
+    const sites = [{ function: "tick", origin: "own", inlinedInto: null, keeps }];
+    const growth = { verdict: "growing", bytesPerSecond: MB, regions: {}, sites, sinceMs: 0, untilMs: 9000 };
+    const run = { command: [], captured: ["live"] };
+    return growthDetails({ run, growth: { ...growth, grewUntilMs: null } } as any).join(" ");
+  };
+  expect(detailsWith([])).toMatch(/No line of tick keeps anything.*--no-inlining/);
+  expect(detailsWith([{ line: 3 }])).not.toContain("--no-inlining");
 });

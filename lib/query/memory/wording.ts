@@ -50,9 +50,14 @@ export function growthDetails({ run, growth }: Memory): string[] {
     details.push(
       `${formatRate(regions.native)} is native memory, which no sampler sees. Look at addons, and at handles that are never closed.`,
     );
-  if (primeSuspect(sites)?.inlinedInto)
+  const suspect = primeSuspect(sites);
+  if (suspect?.inlinedInto)
     details.push(
       "That a function was inlined is inferred from its first calls. To be sure, record with --no-inlining.",
+    );
+  else if (suspect?.origin === "own" && suspect.keeps.length === 0 && !holds(run, "uninlined"))
+    details.push(
+      `No line of ${suspect.function} keeps anything, so the bytes may be those of a function inlined into it. To name that, record with --no-inlining.`,
     );
   if (verdict === "growing" && sites.length === 0 && !regions.external && !regions.native)
     details.push(

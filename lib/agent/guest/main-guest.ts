@@ -24,6 +24,7 @@ import { identify } from "../identity";
 import { barCalls } from "../threads/call-main";
 import { startHiddenWorker } from "../threads/start-helper";
 import { evaluateInWorkers } from "../threads/worker-sessions";
+import { listenForExit } from "./exit-listener";
 import {
   FINISHED_SLOT,
   HELPER_NAME,
@@ -94,7 +95,7 @@ export class MainGuest {
       this.heard.clear();
       this.thread.follow(this.visit, false);
       this.tell({ visit: this.visits, folder, openedInspector: invitation.openedInspector });
-      process.on("exit", this.onExit);
+      listenForExit(this.onExit);
       this.invite();
       return { folder };
     } catch (error) {

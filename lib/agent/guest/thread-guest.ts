@@ -5,6 +5,7 @@ import { reportTrouble } from "../../spool/writer";
 import { Collectors } from "../collectors";
 import { identify } from "../identity";
 import { deoptimize } from "./deoptimize";
+import { listenForExit } from "./exit-listener";
 import { LoadedScripts } from "./loaded-scripts";
 import { type Question, openMark, recordingMark } from "./shared";
 import { interruptedStack, isNodes } from "./stack";
@@ -87,7 +88,7 @@ export class ThreadGuest {
         undo,
         stalls: new Stalls((stall) => spool.write(stall), this.ask),
       };
-      process.on("exit", this.onExit);
+      listenForExit(this.onExit);
       spool.open();
       collectors.start();
       deoptimize();

@@ -79,3 +79,12 @@ export function isFixedList(list: string | undefined, source: string[]): boolean
     !new RegExp(`\\b${name}(?:\\.(?:push|unshift|splice)\\(|\\[[^\\]]*\\] =[^=])`).test(text)
   );
 }
+
+/** Whether each round of a `for` loop searches a list of its own item, as in `post.tags.some(…)`. */
+export function isItemsOwnList({ text }: Excerpt, search: Search, loop: Extent): boolean {
+  const item = /^for\s*\(\s*(?:const|let|var)\s+([\w$]+)/.exec(text.slice(loop.start, search.start))?.[1];
+  const receiver = /[\w$.?[\]]+$/.exec(
+    text.slice(Math.max(loop.start, search.start - 200), search.start),
+  )?.[0];
+  return item !== undefined && (receiver?.match(/[\w$]+/g)?.includes(item) ?? false);
+}

@@ -80,6 +80,7 @@ test("a healthy program that mostly waits is told where", async () => {
 
 test.each([
   "many searches of a short list",
+  "short lists of each item's own",
   "a batch job that reads and computes in turn",
   "retries with a pause",
 ])(

@@ -67,6 +67,8 @@ describe("Back", () => {
     await rowsOn(page).toHaveLength(100);
 
     const link = page.getByRole("link", { name: "aardvark70", exact: true });
+    // A key ends the restoring of the last place, which would scroll back.
+    await page.keyboard.press("Shift");
     await link.focus();
     const top = await page.evaluate(() => scrollY);
     expect(top).toBeGreaterThan(1000);

@@ -4,7 +4,7 @@ import type { FunctionIndex, Microseconds } from "../../model/units";
 import { type Facts, isProgramCode, shortLocation, timeCost, timeText } from "../facts";
 import type { Gap, Place, Suspicion } from "../finding";
 import { calledByName, searchTime } from "../search-time";
-import { type Search, isFixedList, searchesIn } from "../searches";
+import { type Search, isFixedList, isItemsOwnList, searchesIn } from "../searches";
 
 const HOTTEST_READ = 6;
 const MANY_SEARCHES = 100;
@@ -83,6 +83,7 @@ function judge(
   }
   // Inside a loop statement, calls give only the least number of searches. What the loop also calls may give more.
   const inStatement = loop !== undefined && excerpt.text[loop.start] !== "." && holder === fn;
+  if (inStatement && isItemsOwnList(excerpt, search, loop)) return undefined;
   const rest =
     loop && excerpt.text.slice(loop.start, search.start) + excerpt.text.slice(search.end, loop.end);
   const searches = Math.max(calls ?? 1, ...(inStatement ? calledOnlyIn(facts, info, rest!) : []));

@@ -3,7 +3,7 @@ import { join } from "node:path";
 import { pathToFileURL } from "node:url";
 import { expect, test } from "vitest";
 import { Excerpt } from "../../lib/findings/excerpt";
-import { searchesIn } from "../../lib/findings/searches";
+import { isItemsOwnList, searchesIn } from "../../lib/findings/searches";
 import { FAULTS } from "../bench/diagnose.mjs";
 import { HEALTHY } from "../bench/faults/healthy.mjs";
 import { storeRuns } from "../compare/support";
@@ -80,7 +80,6 @@ test("a healthy program that mostly waits is told where", async () => {
 
 test.each([
   "many searches of a short list",
-  "short lists of each item's own",
   "a batch job that reads and computes in turn",
   "retries with a pause",
 ])(
@@ -135,4 +134,14 @@ test.each([
       .filter((search) => excerpt.repeating(search))
       .map(({ what }) => what),
   ).toEqual(expected);
+});
+
+test.each([
+  ["for (const post of posts) n += post.tags.includes(tag);", true],
+  ["for (let at = 0; at < m; at++) n += posts[at].tags.includes(tag);", true],
+  ["for (const post of posts) n += tags.includes(post.tag);", false],
+])("whether %j searches a list of each item's own", (text, expected) => {
+  const excerpt = new Excerpt([text], { line: 1, endLine: 1 });
+  const [search] = searchesIn(excerpt);
+  expect(isItemsOwnList(excerpt, search, excerpt.repeating(search)!)).toBe(expected);
 });

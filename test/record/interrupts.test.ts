@@ -21,11 +21,11 @@ const BUSY = `const { Worker, isMainThread } = require("node:worker_threads");
 if (isMainThread) new Worker(__filename);
 const spin = eval("(function spin() { for (let round = 0; round < 1e6; round++); })\\n//# sourceURL=made.js");
 (async () => {
-  for (const end = Date.now() + 1600; Date.now() < end; ) await spin();
+  for (const end = Date.now() + 2200; Date.now() < end; ) await spin();
 })();`;
 
 // Run in an interrupt, one can free the backtracking stack of the program's own, which then overwrites other memory.
-test.each([["--memory --requests --mode trace"], ["--allocations --after 100ms"]])(
+test.each([["--memory --requests --mode trace"], ["--allocations --requests --after 700ms --for 1s"]])(
   "a flush runs no regular expression under %s",
   async (options) => {
     const app = project({ "spy.cjs": SPY, "busy.cjs": BUSY });

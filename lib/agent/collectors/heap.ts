@@ -26,6 +26,8 @@ export class HeapSampler implements Collector {
   private readonly session = new Session();
   private readonly builder: ReadingBuilder;
   private state: "new" | "sampling" | "stopped" | "over" = "new";
+  /** Asked now, since a window may open in an interrupt. */
+  private readonly isTaken = nodeSamplesHeap();
   private unwatch = (): void => {};
   private seq = 0;
   private started: Microseconds = 0;
@@ -42,7 +44,7 @@ export class HeapSampler implements Collector {
   start(): void {
     if (this.state === "stopped") this.state = "sampling";
     if (this.state !== "new") return;
-    if (nodeSamplesHeap()) return this.giveWay();
+    if (this.isTaken) return this.giveWay();
     apply(connect, this.session, []);
     this.state = "sampling";
     this.unwatch = watchRivals(() => {

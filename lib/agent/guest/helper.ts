@@ -5,7 +5,7 @@ import { type Socket, createServer } from "node:net";
 import { setTimeout as sleep } from "node:timers/promises";
 import { parentPort, workerData } from "node:worker_threads";
 import { CONTROL_FILE, leavingNoTrace } from "../../spool/guest";
-import { callMainThread } from "../threads/call-main";
+import { FIRST_FLUSH_MS, FLUSH_PERIOD_MS, callMainThread } from "../threads/call-main";
 import {
   FINISHED_SLOT,
   type HelperData,
@@ -15,8 +15,6 @@ import {
   STARTED_SLOT,
 } from "./shared";
 
-const FIRST_FLUSH_MS = 250;
-const FLUSH_PERIOD_MS = 1000;
 const RETRY_MS = 15;
 const CONNECT_WITHIN_MS = 5000;
 const ANSWER_WITHIN_MS = 10_000;

@@ -3,17 +3,13 @@ import { workerData } from "node:worker_threads";
 import type { HelperRequest } from "../loading/preparer";
 import type { Workshop } from "../rewriting/workshop";
 import { ASK_BINDING } from "./board";
-import { callMainThread } from "./call-main";
+import { FIRST_FLUSH_MS, FLUSH_PERIOD_MS, callMainThread } from "./call-main";
 import { answerKillers } from "./last-words";
 import { flushOnSwelling } from "./swelling";
 import { serveRequests } from "./requests";
 import type { HelperData } from "./start-helper";
 import type { InterruptRequest } from "./workers";
 import { keepWindow } from "./window";
-
-/** The first comes early, so that a program that is killed young still leaves something. */
-const FIRST_FLUSH_MS = 250;
-const FLUSH_PERIOD_MS = 1000;
 
 const { board, settings, spool } = workerData as HelperData;
 

@@ -2,6 +2,10 @@ import { Session } from "node:inspector";
 import { compareExchange, notify, store, wait } from "../../host/originals";
 import { CALLER, CALLER_SLOT, FLUSH_BINDING } from "./board";
 
+/** The first comes early, so that a program that is killed young still leaves something. */
+export const FIRST_FLUSH_MS = 250;
+export const FLUSH_PERIOD_MS = 1000;
+
 const LONGEST_CALL_MS = 1000;
 
 /**
